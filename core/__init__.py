@@ -1,0 +1,53 @@
+"""The geodesy, on numpy and pyproj, with no QGIS and no Qt.
+
+Each subject loads on first use (``core.datum.Operation``), so the plugin adds nothing heavy to QGIS's start.
+"""
+
+from __future__ import annotations
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+__all__ = [
+    "astronomy",
+    "datum",
+    "errors",
+    "files",
+    "fitting",
+    "frames",
+    "geodesics",
+    "i18n",
+    "identify",
+    "least_squares",
+    "magnetic",
+    "raster",
+    "sheets",
+    "survey",
+    "text",
+]
+
+if TYPE_CHECKING:
+    from . import (
+        astronomy,
+        datum,
+        errors,
+        files,
+        fitting,
+        frames,
+        geodesics,
+        i18n,
+        identify,
+        least_squares,
+        magnetic,
+        raster,
+        sheets,
+        survey,
+        text,
+    )
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name in __all__:
+            return importlib.import_module(f".{name}", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,143 @@
+"""Writing files whole or not at all, and reading text however it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Union
+
+from .errors import InputError, LimitError, OutputError
+from .i18n import tr
+
+__all__ = ["PathLike", "Staging", "detect_encoding", "read_text", "reading", "staged", "write_text"]
+
+PathLike = Union[str, "os.PathLike[str]"]
+
+_BLOCK = 1 << 20
+# UTF-32's little-endian mark begins with UTF-16's, so it goes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[None]:
+    """Turn the faults of reading ``path`` into errors that name it."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            tr("Cannot read {path}: {reason}. Check the path.", path=os.fspath(path), reason=error.strerror or error)
+        ) from error
+    except UnicodeError as error:
+        raise InputError(
+            tr("{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.", path=os.fspath(path))
+        ) from error
+
+
+def detect_encoding(path: PathLike) -> str:
+    """The encoding of a text file: by its byte-order mark, else UTF-16 or UTF-8 if it is that, else Windows-1252."""
+    with reading(path), open(path, "rb") as file:
+        block = file.read(_BLOCK)
+        for mark, encoding in _MARKS:
+            if block.startswith(mark):
+                return encoding
+        head = block[:4096]
+        if head.count(0) > len(head) // 4:
+            return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while block:
+                decoder.decode(block)
+                block = file.read(_BLOCK)
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError:
+            return "cp1252"
+    return "utf-8"
+
+
+def read_text(path: PathLike, *, max_bytes: int) -> str:
+    """The text of a file of at most ``max_bytes``, with every line end as ``\\n`` and no DOS end-of-file mark."""
+    with reading(path):
+        size = os.path.getsize(path)
+        if size > max_bytes:
+            raise LimitError(
+                tr(
+                    "{path} holds {size} bytes, and the limit for this kind of file is {limit}. "
+                    "Check that it is the right file.",
+                    path=os.fspath(path),
+                    size=size,
+                    limit=max_bytes,
+                )
+            )
+        return Path(path).read_text(encoding=detect_encoding(path)).rstrip("\x1a")
+
+
+class Staging:
+    """A hidden folder beside ``destination``, where a file and its sidecars are written before they take its place."""
+
+    def __init__(self, destination: PathLike) -> None:
+        self.destination = Path(destination).expanduser()
+        with self.writing():
+            if self.destination.is_dir():
+                raise IsADirectoryError(tr("it is a folder"))
+            self.destination.parent.mkdir(parents=True, exist_ok=True)
+            self._folder = Path(tempfile.mkdtemp(prefix=".caposaldo-partial-", dir=self.destination.parent))
+        self.path = self._folder / self.destination.name
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Turn the faults of writing into an error that names the destination."""
+        try:
+            yield
+        except OSError as error:
+            raise OutputError(
+                tr(
+                    "Cannot write {path}: {reason}. Choose a folder that you may write to and that has free space, "
+                    "and close any program that holds the file.",
+                    path=self.destination,
+                    reason=error.strerror or error,
+                )
+            ) from error
+
+    def commit(self, stale: tuple[Path, ...] = ()) -> None:
+        """Move what was written into place, the main file last. ``stale`` are sidecars of the file being replaced."""
+        with self.writing():
+            written = sorted(self._folder.iterdir(), key=lambda path: path == self.path)
+            if written:
+                for path in stale:
+                    path.unlink(missing_ok=True)
+            for path in written:
+                os.replace(path, self.destination.parent / path.name)
+        self.discard()
+
+    def discard(self) -> None:
+        """Remove whatever was not committed."""
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+
+@contextmanager
+def staged(destination: PathLike) -> Iterator[Path]:
+    """Yield a path to write to. It and its sidecars replace ``destination`` only if the block ends well."""
+    staging = Staging(destination)
+    try:
+        with staging.writing():
+            yield staging.path
+        staging.commit()
+    finally:
+        staging.discard()
+
+
+def write_text(destination: PathLike, text: str) -> None:
+    """Write a UTF-8 file, whole or not at all."""
+    with staged(destination) as path:
+        path.write_bytes(text.encode("utf-8"))

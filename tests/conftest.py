@@ -1,0 +1,76 @@
+"""Makes the checkout importable as ``caposaldo`` whatever its folder is called, and holds the shared fixtures."""
+
+import atexit
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+_ROOT = Path(__file__).resolve().parent.parent
+_SCRATCH = Path(tempfile.mkdtemp(prefix="caposaldo-tests-"))
+atexit.register(shutil.rmtree, _SCRATCH, ignore_errors=True)
+(_SCRATCH / "caposaldo").symlink_to(_ROOT)
+sys.path.insert(0, str(_SCRATCH))
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(_SCRATCH), os.environ.get("PYTHONPATH")]))
+os.environ["CAPOSALDO_CACHE"] = str(_SCRATCH / "cache")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    max_examples=int(os.environ.get("CAPOSALDO_EXAMPLES", "60")),
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI a skipped test is a failed one."""
+    report = yield
+    if report.skipped and os.environ.get("CI") and os.environ.get("CAPOSALDO_REFERENCE"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of third-party reference data, which the project may not ship."""
+    folder = os.environ.get("CAPOSALDO_REFERENCE")
+    if not folder:
+        pytest.skip("set CAPOSALDO_REFERENCE to the folder of reference data")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def provider(qgis_app, qgis_processing):
+    """The plugin's Processing provider, registered."""
+    from caposaldo.algorithms.provider import CaposaldoProvider
+
+    instance = CaposaldoProvider()
+    qgis_app.processingRegistry().addProvider(instance)
+    return instance
+
+
+@pytest.fixture
+def run(provider):
+    """``run("convertlist", INPUT=...)`` goes through ``processing.run``; see ``support.Results``."""
+    from support import run_algorithm
+
+    return run_algorithm
+
+
+@pytest.fixture
+def italian():
+    """Speak Italian for one test."""
+    from caposaldo.core import i18n
+
+    i18n.set_language("it")
+    yield
+    i18n.set_language("en")
