@@ -1,0 +1,37 @@
+"""Weighted least squares for networks, fitted transformations and the star fix.
+
+The model is ``design @ unknowns = observed + residuals``, with uncorrelated observations of known standard deviation.
+A numpy design matrix is solved by SVD and needs numpy alone; a SciPy sparse one goes through sparse normal equations.
+The statistical tests need SciPy.
+
+>>> solution = solve([[1.0], [1.0], [1.0]], [10.0, 10.2, 10.4], sigmas=0.1)
+>>> solution.dof, round(solution.sigma0, 6), solution.residuals.round(6).tolist()[0]
+(2, 2.0, 0.2)
+"""
+
+from ._defect import RankDefectError
+from ._solution import FreeDatum, Solution, gauss_newton, solve
+from ._statistics import (
+    Ellipses,
+    GlobalTest,
+    confidence_factor,
+    error_ellipses,
+    global_test,
+    normal_critical,
+    tau_critical,
+)
+
+__all__ = [
+    "Ellipses",
+    "FreeDatum",
+    "GlobalTest",
+    "RankDefectError",
+    "Solution",
+    "confidence_factor",
+    "error_ellipses",
+    "gauss_newton",
+    "global_test",
+    "normal_critical",
+    "solve",
+    "tau_critical",
+]
