@@ -34,7 +34,7 @@ def test_bgs_test_values(reference):
     table = np.loadtxt(reference / "magnetic/igrf14_bgs_tests_geocentric.csv", delimiter=",", skiprows=1)
     year, colatitude, longitude, radius = table[:, :4].T
     field = Model.IGRF14.harmonics.synthesise(np.radians(longitude), np.radians(colatitude), radius * 1000, year)
-    assert field[0].T == pytest.approx(table[:, 4:], abs=0.01)
+    assert np.abs(field[0].T - table[:, 4:]).max() < 0.01
 
 
 def test_italian_observatories_lie_within_the_stated_uncertainty(reference):
