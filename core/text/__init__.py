@@ -1,0 +1,47 @@
+"""Angles, numbers, dates and tables as people write them; reports."""
+
+from .angles import AngleUnit, axis_of, format_angle, format_dms, format_packed, parse_angle
+from .columns import ID, POINT_COLUMNS, Column, X, Y, Z, fold, unique_names
+from .numbers import excerpt, format_number, parse_number
+from .plot import Plot
+from .reader import guard_formula, read_batches, read_table, table_of
+from .report import Report
+from .sniff import in_order, point_order
+from .table import RejectedRow, RowError, Table
+from .times import DEFAULT_TIME_ZONE, decimal_year, parse_date, parse_time, time_zone
+
+__all__ = [
+    "DEFAULT_TIME_ZONE",
+    "ID",
+    "POINT_COLUMNS",
+    "AngleUnit",
+    "Column",
+    "Plot",
+    "RejectedRow",
+    "Report",
+    "RowError",
+    "Table",
+    "X",
+    "Y",
+    "Z",
+    "axis_of",
+    "decimal_year",
+    "excerpt",
+    "fold",
+    "format_angle",
+    "format_dms",
+    "format_number",
+    "format_packed",
+    "guard_formula",
+    "in_order",
+    "parse_angle",
+    "parse_date",
+    "parse_number",
+    "parse_time",
+    "point_order",
+    "read_batches",
+    "read_table",
+    "table_of",
+    "time_zone",
+    "unique_names",
+]
