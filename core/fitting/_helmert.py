@@ -1,0 +1,91 @@
+"""The seven parameters of a similarity in space, in the forms in which they are published."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._rotation import angles_of, cross_matrix, rotation_of
+
+__all__ = ["ARCSECOND", "HelmertParameters"]
+
+ARCSECOND = math.pi / 648000
+
+Triple = tuple[float, float, float]
+
+
+def _triple(values: np.ndarray) -> Triple:
+    return float(values[0]), float(values[1]), float(values[2])
+
+
+@dataclass(frozen=True)
+class HelmertParameters:
+    """``target = translation + (1 + scale_ppm / 1e6) * rotation @ source``, with no small-angle approximation.
+
+    ``translation`` is in metres. ``position_vector`` holds the rotations about x, y and z in arc seconds, in the
+    convention of that name.
+
+    >>> HelmertParameters((1.0, 0.0, 0.0), (0.0, 0.0, 324000.0), 0.0).apply([[2.0, 0.0, 0.0]]).round(9).tolist()
+    [[1.0, 2.0, 0.0]]
+    """
+
+    translation: Triple
+    position_vector: Triple
+    scale_ppm: float
+
+    @classmethod
+    def from_matrix(cls, translation: np.ndarray, rotation: np.ndarray, scale: float) -> HelmertParameters:
+        """From a rotation matrix and a scale factor."""
+        return cls(_triple(translation), _triple(angles_of(rotation) / ARCSECOND), (scale - 1) * 1e6)
+
+    @property
+    def scale(self) -> float:
+        """The scale factor."""
+        return 1 + self.scale_ppm / 1e6
+
+    @property
+    def rotation(self) -> np.ndarray:
+        """The rotation matrix."""
+        return rotation_of(np.array(self.position_vector) * ARCSECOND)
+
+    @property
+    def coordinate_frame(self) -> Triple:
+        """The rotations in the coordinate-frame convention, in arc seconds. Only small ones merely change sign."""
+        return _triple(angles_of(self.rotation.T) / ARCSECOND)
+
+    def apply(self, points: ArrayLike) -> np.ndarray:
+        """The target of Cartesian source points, of shape (n, 3)."""
+        return self.translation + self.scale * np.asarray(points, dtype=float) @ self.rotation.T
+
+    def inverse(self) -> HelmertParameters:
+        """The exact parameters from target to source."""
+        back = self.rotation.T
+        return self.from_matrix(-back @ self.translation / self.scale, back, 1 / self.scale)
+
+    def as_pipeline(self) -> str:
+        """The PROJ step, on Cartesian coordinates."""
+        values = (*self.translation, *self.position_vector, self.scale_ppm)
+        terms = " ".join(
+            f"+{name}={float(value)!r}" for name, value in zip(["x", "y", "z", "rx", "ry", "rz", "s"], values)
+        )
+        return f"+proj=helmert {terms} +convention=position_vector +exact"
+
+    def as_towgs84(self, points: ArrayLike) -> str | None:
+        """The ``+towgs84`` term that agrees with these parameters to 1 mm at geocentric ``points``, if there is one.
+
+        PROJ takes the rotations of that term as small. What this costs at the points' centre, 5 cm for 25 arc
+        seconds, is put back into the translation.
+        """
+        points = np.asarray(points, dtype=float)
+        angles = np.array(self.position_vector)
+        missed = self.apply(points) - self.scale * points @ (np.eye(3) + cross_matrix(angles * ARCSECOND)).T
+        translation = missed.mean(axis=0)
+        if np.linalg.norm(missed - translation, axis=1).max() > 0.0005:
+            return None
+        terms = [f"{value:.4f}" for value in translation]
+        if angles.any() or self.scale_ppm:
+            terms += [f"{value:.7f}" for value in (*angles, self.scale_ppm)]
+        return "+towgs84=" + ",".join(terms)
