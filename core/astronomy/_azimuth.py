@@ -1,0 +1,291 @@
+"""The astronomic azimuth of a mark, by the hour angle of a star or of the Sun."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError, LimitError
+from ..i18n import tr
+from ..text import format_number
+from ._catalogue import is_mark
+from ._ephemeris import ARCSECOND, SIDEREAL_RATE
+from ._pairs import circular_mean, face_difference, pair_faces
+from ._pointings import Corrections, Pointing, check_position, row_error
+from ._sky import LOWEST_ZENITH, Sky, azimuth_rates, wrapped
+
+__all__ = ["MAX_POINTINGS", "AzimuthPair", "StarAzimuth", "star_azimuth"]
+
+MAX_POINTINGS = 10_000
+# Two readings of the mark further apart than this were not made on the same setting of the circle.
+_MOVED_CIRCLE = np.radians(0.1)
+# Collimation and a tilted trunnion axis part the faces by less than this in an instrument fit for use.
+_LARGE_FACE_DIFFERENCE = 180 * ARCSECOND
+
+
+@dataclass(frozen=True)
+class AzimuthPair:
+    """One determination: both faces on a body, or a lone pointing. ``north_reading`` is where the circle has north."""
+
+    pointings: tuple[Pointing, ...]
+    body: str
+    body_azimuths_deg: tuple[float, ...]
+    altitude_deg: float
+    north_reading_deg: float
+    azimuth_deg: float
+    residual_arcsec: float
+    face_difference_arcsec: float
+    suspect: bool
+    used: bool
+
+
+@dataclass(frozen=True)
+class StarAzimuth:
+    """The mark's azimuth, clockwise from astronomic north, and the deviation of that mean (NaN from one pair).
+
+    The deviation comes from the scatter alone. The three rates say what an error common to all pairs would add: arc
+    seconds of azimuth for one second of time, and for one arc second of latitude or of longitude.
+    """
+
+    azimuth_deg: float
+    sigma_deg: float
+    pairs: tuple[AzimuthPair, ...]
+    latitude: float
+    longitude: float
+    corrections: Corrections
+    time_rate: float
+    latitude_rate: float
+    longitude_rate: float
+    warnings: tuple[str, ...]
+
+
+def star_azimuth(
+    pointings: Sequence[Pointing],
+    latitude: float,
+    longitude: float,
+    corrections: Corrections | None = None,
+    *,
+    tolerance_arcsec: float = 15.0,
+    reject_suspects: bool = False,
+) -> StarAzimuth:
+    """Reduce pointings at the ``mark`` and at one or more bodies, made from a station given in degrees.
+
+    A pair further than ``tolerance_arcsec`` from the median of all is suspect. It stays in the mean unless
+    ``reject_suspects``. A pointing without its other face is left out if there are whole pairs.
+    """
+    corrections = corrections or Corrections()
+    check_position(latitude, longitude)
+    marks, sights = _split(pointings)
+    sky = Sky(sights, corrections)
+    azimuths, zeniths = sky.seen_from(np.radians(latitude), np.radians(longitude))
+    _refuse_hidden(sights, sky.names, zeniths)
+    warnings = sky.warnings()
+
+    norths = np.radians([sight.face_one_reading for sight in sights]) - azimuths
+    whole, lone = pair_faces(sights, sky.names)
+    groups = sorted(whole + [[index] for index in lone], key=min)
+    eligible = np.array([not whole or len(group) == 2 or sights[group[0]].face == 0 for group in groups])
+    faces = np.array([face_difference(sights, norths, group) for group in groups])
+    sets = [sights[group[0]].set_name for group in groups]
+    mark_readings = _mark_readings(marks, sights, tolerance_arcsec * ARCSECOND, warnings)
+    mark_means = {name: circular_mean(readings) for name, readings in mark_readings.items()}
+    north = np.array([circular_mean(norths[group]) for group in groups])
+    values = np.array([mark_means[name] for name in sets]) - north
+
+    offsets = wrapped(values - circular_mean(values[eligible]))
+    suspect = eligible & (np.abs(offsets - np.median(offsets[eligible])) > tolerance_arcsec * ARCSECOND)
+    sound = eligible & ~suspect
+    used = sound if reject_suspects and sound.any() else eligible
+    mean = circular_mean(values[used])
+    residuals = wrapped(values - mean)
+    sigma = _deviation(residuals[used], np.array(sets)[used], mark_readings)
+
+    warnings += _face_warnings([sights[index].row for index in lone], bool(whole), faces)
+    if suspect.any():
+        rows = ", ".join("+".join(str(sights[i].row) for i in groups[place]) for place in np.flatnonzero(suspect)[:20])
+        shift = float(wrapped(circular_mean(values[sound]) - mean)) / ARCSECOND if sound.any() else math.nan
+        warnings.append(_suspect_warning(rows, tolerance_arcsec, shift, reject_suspects))
+    if math.isnan(sigma):
+        warnings.append(tr("One determination has no deviation and no check. Observe at least four pairs."))
+
+    members = [index for group, kept in zip(groups, used) if kept for index in group]
+    by_latitude, by_longitude = (rate[members] for rate in azimuth_rates(azimuths, zeniths, np.radians(latitude)))
+    time_rate = float(np.mean(by_longitude * sky.timed[members]) * SIDEREAL_RATE / ARCSECOND)
+    if corrections.dut1_s is None and 0.9 * abs(time_rate) > 1:
+        warnings.append(
+            tr(
+                "DUT1 was not given and is taken as zero, which can put this azimuth off by {arcsec}″. "
+                "Take it from the IERS's Bulletin A.",
+                arcsec=format_number(0.9 * abs(time_rate), 1),
+            )
+        )
+    pairs = tuple(
+        AzimuthPair(
+            tuple(sights[index] for index in group),
+            sky.names[group[0]],
+            tuple(np.degrees(azimuths[group]).tolist()),
+            90 - math.degrees(zeniths[group].mean()),
+            math.degrees(north[place]),
+            math.degrees(values[place]) % 360,
+            float(residuals[place] / ARCSECOND),
+            float(faces[place] / ARCSECOND),
+            bool(suspect[place]),
+            bool(used[place]),
+        )
+        for place, group in enumerate(groups)
+    )
+    rates = time_rate, float(by_latitude.mean()), float(by_longitude.mean())
+    return StarAzimuth(
+        math.degrees(mean) % 360, math.degrees(sigma), pairs, latitude, longitude, corrections, *rates, tuple(warnings)
+    )
+
+
+def _split(pointings: Sequence[Pointing]) -> tuple[list[Pointing], list[Pointing]]:
+    """The pointings at the mark, and those at the sky."""
+    if len(pointings) > MAX_POINTINGS:
+        raise LimitError(
+            tr("There are {count} pointings, and the limit is {limit}.", count=len(pointings), limit=MAX_POINTINGS)
+        )
+    for pointing in pointings:
+        if pointing.reading is None:
+            raise row_error(pointing.row, tr("The horizontal reading is missing."))
+    marks = [pointing for pointing in pointings if is_mark(pointing.body)]
+    sights = [pointing for pointing in pointings if not is_mark(pointing.body)]
+    if not marks:
+        raise InputError(tr("No row has the body 'mark'. Add the readings to the target on the ground."))
+    if not sights:
+        raise InputError(tr("No row points at a star or at the Sun. Add those readings, with their times."))
+    return marks, sights
+
+
+def _refuse_hidden(sights: Sequence[Pointing], names: Sequence[str], zeniths: np.ndarray) -> None:
+    for sight, name, zenith in zip(sights, names, zeniths):
+        if zenith > LOWEST_ZENITH:
+            raise row_error(
+                sight.row,
+                tr(
+                    "{body} was {degrees}° below the horizon. Check its name, the date, the time zone and the "
+                    "station's position.",
+                    body=name,
+                    degrees=format_number(math.degrees(zenith) - 90, 1),
+                ),
+            )
+
+
+def _mark_readings(
+    marks: Sequence[Pointing], sights: Sequence[Pointing], tolerance: float, warnings: list[str]
+) -> dict[str, np.ndarray]:
+    """For each set, the readings of the mark in radians, one a pair of faces."""
+    readings = np.radians([mark.face_one_reading for mark in marks])
+    whole, lone = pair_faces(marks, [""] * len(marks))
+    faces = np.array([face_difference(marks, readings, pair) for pair in whole])
+    by_set: dict[str, list[list[int]]] = {}
+    for pair in whole:
+        by_set.setdefault(marks[pair[0]].set_name, []).append(pair)
+    paired = set(by_set)
+    left_out = [marks[index].row for index in lone if marks[index].set_name in paired]
+    single = [index for index in lone if marks[index].set_name not in paired]
+    for index in single:
+        by_set.setdefault(marks[index].set_name, []).append([index])
+    warnings += _face_warnings(left_out, True, faces)
+    if single:
+        warnings.append(tr("The mark was read in one face only, so the collimation error stays in the azimuth."))
+    for sight in sights:
+        if sight.set_name not in by_set:
+            raise row_error(
+                sight.row, tr("The set '{name}' has no reading of the mark. Each set needs one.", name=sight.set_name)
+            )
+    means = {}
+    for name, pairs in by_set.items():
+        means[name] = np.array([circular_mean(readings[pair]) for pair in pairs])
+        offsets = wrapped(means[name] - means[name][0])
+        spread = offsets.max() - offsets.min()
+        first, second = sorted(marks[min(pairs[place])].row for place in (offsets.argmin(), offsets.argmax()))
+        if spread > _MOVED_CIRCLE:
+            raise InputError(
+                tr(
+                    "The readings of the mark in rows {first} and {second} differ by {degrees}°. If the circle was "
+                    "moved, add a column 'set' that names each of its settings; if not, correct the reading.",
+                    first=first,
+                    second=second,
+                    degrees=format_number(math.degrees(spread), 2),
+                )
+            )
+        if spread > 2 * tolerance:
+            warnings.append(
+                tr(
+                    "The readings of the mark in rows {first} and {second} differ by {arcsec}″: the instrument may "
+                    "have turned. Their mean was used.",
+                    first=first,
+                    second=second,
+                    arcsec=format_number(spread / ARCSECOND, 0),
+                )
+            )
+    return means
+
+
+def _deviation(residuals: np.ndarray, sets: np.ndarray, mark_readings: dict[str, np.ndarray]) -> float:
+    """The deviation of the mean. The pairs of a set share its readings of the mark, and so their error."""
+
+    def variance_of_mean(values: np.ndarray) -> float:
+        return float(np.var(values, ddof=1)) / len(values) if len(values) > 1 else 0.0
+
+    if len(residuals) < 2:
+        return math.nan
+    names = np.unique(sets)
+    if len(names) == 1:
+        marks = mark_readings[str(names[0])]
+        return math.sqrt(variance_of_mean(residuals) + variance_of_mean(wrapped(marks - marks[0])))
+    set_means = np.array([residuals[sets == name].mean() for name in names])
+    return math.sqrt(max(variance_of_mean(residuals), variance_of_mean(set_means)))
+
+
+def _face_warnings(lone_rows: list[int], left_out: bool, differences: np.ndarray) -> list[str]:
+    warnings = []
+    if lone_rows and left_out:
+        warnings.append(
+            tr(
+                "These rows have no pointing in the other face and are left out of the mean: {rows}.",
+                rows=", ".join(map(str, lone_rows[:20])) + ("…" if len(lone_rows) > 20 else ""),
+            )
+        )
+    elif lone_rows:
+        warnings.append(
+            tr("No body was observed in both faces, so collimation and trunnion errors stay in the azimuth.")
+        )
+    largest = np.nan_to_num(np.abs(differences)).max(initial=0.0)
+    if largest > _LARGE_FACE_DIFFERENCE:
+        warnings.append(
+            tr(
+                "Two faces disagree by {arcsec}″. Check the readings and the times; for the Sun, that each row names "
+                "its limb, left and right as the naked eye sees them.",
+                arcsec=format_number(largest / ARCSECOND, 0),
+            )
+        )
+    return warnings
+
+
+def _suspect_warning(rows: str, tolerance_arcsec: float, shift_arcsec: float, rejected: bool) -> str:
+    tolerance = f"{tolerance_arcsec:g}"
+    if math.isnan(shift_arcsec):
+        return tr(
+            "The pairs do not agree within {tolerance}″, so the mean cannot be trusted. Check the angle unit, the "
+            "body, the date, the time zone, and whether the circle was moved.",
+            tolerance=tolerance,
+        )
+    if rejected:
+        return tr(
+            "Suspect pairs, more than {tolerance}″ from the median, were left out of the mean: rows {rows}.",
+            tolerance=tolerance,
+            rows=rows,
+        )
+    return tr(
+        "Suspect pairs, more than {tolerance}″ from the median: rows {rows}. They are in the mean; leaving them out "
+        "would change it by {shift}″.",
+        tolerance=tolerance,
+        rows=rows,
+        shift=format_number(shift_arcsec, 1, sign=True),
+    )
