@@ -1,0 +1,193 @@
+"""Writing a GeoTIFF whole or not at all, with the bands of another raster."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, Optional
+
+import numpy as np
+
+from ..errors import CanceledError, InputError
+from ..files import PathLike, Staging
+from ..i18n import tr
+from .library import import_gdal, spatial_reference, thread_option, writing_raster
+from .source import Raster
+from .world_file import Placement, find_world_files
+
+__all__ = [
+    "BLOCK",
+    "CREATION_OPTIONS",
+    "Bands",
+    "GeoTiff",
+    "Progress",
+    "old_world_files",
+    "report_progress",
+    "staged_raster",
+]
+
+#: Called with the fraction done. It cancels the work by returning False or by raising ``CanceledError``.
+Progress = Optional[Callable[[float], Optional[bool]]]
+
+BLOCK = 256
+CREATION_OPTIONS = ("TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER", "NUM_THREADS=ALL_CPUS")
+_SIDECARS = (".aux.xml", ".ovr", ".msk", ".ovr.aux.xml", ".msk.ovr", ".OVR", ".MSK")
+
+
+def report_progress(progress: Progress, fraction: float) -> None:
+    """Tell the caller how far the work is, and stop if it says so."""
+    if progress is not None and progress(fraction) is False:
+        raise CanceledError(tr("Canceled. No raster was written."))
+
+
+@contextmanager
+def staged_raster(source: Raster, destination: PathLike, suffixes: tuple[str, ...]) -> Iterator[Path]:
+    """Yield a path to write a raster to. Overviews and statistics of the raster it replaces go with that raster."""
+    if Path(destination).suffix.lower() not in suffixes:
+        raise InputError(
+            tr(
+                "The name of the output {path} must end in one of {suffixes}. Convert it afterwards if you need "
+                "another format.",
+                path=destination,
+                suffixes=", ".join(suffixes),
+            )
+        )
+    source.check_not_overwritten(destination)
+    staging = Staging(destination)
+    try:
+        with staging.writing():
+            yield staging.path
+        staging.commit(tuple(Path(f"{staging.destination}{suffix}") for suffix in _SIDECARS))
+    finally:
+        staging.discard()
+
+
+def old_world_files(destination: PathLike) -> tuple[str, ...]:
+    """Warnings of world files beside a raster that holds its own position. They are the user's, so they stay."""
+    return tuple(
+        tr(
+            "The world file {path} was already there and does not describe the new raster. QGIS ignores it, but CAD "
+            "programs may not: delete it unless another image needs it.",
+            path=path,
+        )
+        for path in find_world_files(Path(destination).expanduser())
+    )
+
+
+@dataclass(frozen=True)
+class Bands:
+    """The bands of a raster, and how a warped copy marks pixels with no data: by value, by alpha or else by mask."""
+
+    count: int
+    data_type: int
+    no_data: float | None
+    has_alpha: bool
+    is_indexed: bool
+    options: tuple[str, ...]
+
+    @classmethod
+    def of(cls, dataset: Any) -> Bands:
+        """Read them from an open dataset."""
+        gdal = import_gdal()
+        bands = [dataset.GetRasterBand(number + 1) for number in range(dataset.RasterCount)]
+        first = bands[0]
+        if len({(band.DataType, repr(band.GetNoDataValue())) for band in bands}) > 1:
+            raise InputError(
+                tr(
+                    "The bands of {path} differ in type or in no-data value, which one GeoTIFF cannot hold. "
+                    "Convert them one at a time.",
+                    path=dataset.GetDescription(),
+                )
+            )
+        structure = first.GetMetadata("IMAGE_STRUCTURE") or {}
+        options = [f"{key}={structure[key]}" for key in ("NBITS", "PIXELTYPE") if key in structure]
+        colours = [band.GetColorInterpretation() for band in bands]
+        if len(bands) > 1:
+            is_rgb = colours[:3] == [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand]
+            # Left to itself the driver takes any fourth byte band, such as infrared, for alpha.
+            options.append("PHOTOMETRIC=RGB" if is_rgb else "PHOTOMETRIC=MINISBLACK")
+        has_alpha = len(bands) > 1 and colours[-1] == gdal.GCI_AlphaBand
+        no_data = first.GetNoDataValue()
+        if no_data is None and not has_alpha and first.DataType in (gdal.GDT_Float32, gdal.GDT_Float64):
+            no_data = math.nan
+        is_indexed = first.GetColorTable() is not None or structure.get("NBITS") == "1" or first.GetCategoryNames()
+        return cls(len(bands), first.DataType, no_data, has_alpha, bool(is_indexed), tuple(options))
+
+    @property
+    def needs_mask(self) -> bool:
+        """Whether only a mask can tell empty pixels from black ones."""
+        return self.no_data is None and not self.has_alpha
+
+    @property
+    def bytes_per_pixel(self) -> int:
+        """Of all bands together."""
+        return self.count * import_gdal().GetDataTypeSize(self.data_type) // 8
+
+
+class GeoTiff:
+    """A new GeoTIFF with the bands of ``model``. Errors name ``name``, the file that the user asked for."""
+
+    def __init__(
+        self, path: Path, name: PathLike, model: Any, size: tuple[int, int], placement: Placement, crs: str | None
+    ) -> None:
+        gdal = import_gdal()
+        self._name = name
+        self._bands = bands = Bands.of(model)
+        reference = spatial_reference(crs) if crs else None
+        with writing_raster(name), thread_option("GDAL_TIFF_INTERNAL_MASK", "YES"):
+            self._dataset = gdal.GetDriverByName("GTiff").Create(
+                str(path), *size, bands.count, bands.data_type, [*CREATION_OPTIONS, *bands.options]
+            )
+            self._dataset.SetGeoTransform(placement.geotransform)
+            if reference:
+                self._dataset.SetSpatialRef(reference)
+            self._dataset.SetMetadata(_lasting(model.GetMetadata()))
+            for number in range(1, bands.count + 1):
+                _copy_description(model.GetRasterBand(number), self._dataset.GetRasterBand(number), bands.no_data)
+            if bands.needs_mask:
+                self._dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
+
+    def write(self, left: int, top: int, pixels: np.ndarray) -> None:
+        """Write bands by rows by columns, made of whole blocks. A band past the raster's own is its mask."""
+        count, (height, width) = self._bands.count, pixels.shape[1:]
+        with writing_raster(self._name):
+            self._dataset.WriteRaster(left, top, width, height, memoryview(pixels[:count]).cast("B"))
+            if self._bands.needs_mask:
+                mask = (pixels[count] != 0).view(np.uint8) * np.uint8(255)
+                self._dataset.GetRasterBand(1).GetMaskBand().WriteRaster(left, top, width, height, mask.tobytes())
+                self._dataset.GetRasterBand(1).GetMaskBand().FlushCache()
+            # GDAL's cache is shared and may be gigabytes: leave nothing in it.
+            for number in range(1, count + 1):
+                self._dataset.GetRasterBand(number).FlushCache()
+
+    def close(self) -> None:
+        """Finish the file. A full disk may show only now."""
+        with writing_raster(self._name):
+            try:
+                if self._dataset is not None:
+                    self._dataset.FlushCache()
+            finally:
+                self._dataset = None
+
+
+def _lasting(metadata: dict[str, str] | None) -> dict[str, str]:
+    """Metadata without what resampling makes false."""
+    stale = ("STATISTICS_", "TIFFTAG_XRES", "TIFFTAG_YRES", "TIFFTAG_RESOLUTION", "EXIF_", "NODATA_VALUES")
+    return {key: value for key, value in (metadata or {}).items() if not key.startswith(stale)}
+
+
+def _copy_description(source: Any, target: Any, no_data: float | None) -> None:
+    if source.GetColorTable() is not None:
+        target.SetColorTable(source.GetColorTable())
+    if source.GetColorInterpretation() not in (0, target.GetColorInterpretation()):
+        target.SetColorInterpretation(source.GetColorInterpretation())
+    if no_data is not None:
+        target.SetNoDataValue(no_data)
+    target.SetMetadata(_lasting(source.GetMetadata()))
+    for name in ("Description", "UnitType", "CategoryNames", "DefaultRAT", "Scale", "Offset"):
+        value = getattr(source, f"Get{name}")()
+        if value:
+            getattr(target, f"Set{name}")(value)
