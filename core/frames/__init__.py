@@ -1,0 +1,36 @@
+"""Changes between ITRF, IGS and ETRF frames at an epoch; geocentric, geographic and east-north-up forms.
+
+The list of frames loads without numpy or pyproj, because the toolbox needs it when QGIS starts.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .catalogue import FRAMES, RDN2008_EPOCH, Frame
+
+__all__ = [
+    "FRAMES",
+    "RDN2008_EPOCH",
+    "Frame",
+    "FrameChange",
+    "LocalFrame",
+    "Positions",
+    "from_east_north_up",
+    "to_east_north_up",
+    "to_geocentric",
+    "to_geographic",
+]
+
+if TYPE_CHECKING:
+    from .change import FrameChange, Positions
+    from .forms import LocalFrame, from_east_north_up, to_east_north_up, to_geocentric, to_geographic
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name in __all__:
+            for module in (importlib.import_module(f".{each}", __name__) for each in ("forms", "change")):
+                if name in module.__all__:
+                    return getattr(module, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
