@@ -25,6 +25,7 @@ __all__ = [
     "sheets",
     "survey",
     "text",
+    "wkb",
 ]
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
         sheets,
         survey,
         text,
+        wkb,
     )
 else:
 

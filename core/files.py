@@ -109,6 +109,12 @@ class Staging:
                 )
             ) from error
 
+    def check_space(self) -> None:
+        """Refuse a disk that is full, where a library may have cut its file short without a word."""
+        with self.writing(), tempfile.TemporaryFile(dir=self._folder) as probe:
+            probe.write(bytes(4096))
+            probe.flush()
+
     def commit(self, stale: tuple[Path, ...] = ()) -> None:
         """Move what was written into place, the main file last. ``stale`` are sidecars of the file being replaced."""
         with self.writing():
@@ -117,7 +123,7 @@ class Staging:
                 for path in stale:
                     path.unlink(missing_ok=True)
             for path in written:
-                os.replace(path, self.destination.parent / path.name)
+                path.replace(self.destination.parent / path.name)
         self.discard()
 
     def discard(self) -> None:

@@ -1,7 +1,7 @@
 """Angles, numbers, dates and tables as people write them; reports."""
 
 from .angles import AngleUnit, axis_of, format_angle, format_dms, format_packed, parse_angle
-from .columns import ID, POINT_COLUMNS, Column, X, Y, Z, fold, unique_names
+from .columns import ID, POINT_COLUMNS, Column, X, Y, Z, fold, matches, unique_names
 from .numbers import excerpt, format_number, parse_number
 from .plot import Plot
 from .reader import guard_formula, read_batches, read_table, table_of
@@ -34,6 +34,7 @@ __all__ = [
     "format_packed",
     "guard_formula",
     "in_order",
+    "matches",
     "parse_angle",
     "parse_date",
     "parse_number",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -67,13 +67,18 @@ def read_batches(
     headerless: Headerless | None = None,
     sheet: str | None = None,
     size: int = 20_000,
+    progress: Callable[[float], None] | None = None,
 ) -> Iterator[Table]:
-    """As :func:`read_table`, ``size`` rows at a time. A table with no rows is refused."""
+    """As :func:`read_table`, ``size`` rows at a time. A table with no rows is refused.
+
+    ``progress`` is told, after each batch, about what share of the rows has been read.
+    """
     path, chosen = Path(path).expanduser(), chosen or {}
     notes, warnings, separator = [], [], ""
     if path.suffix.lower() in SPREADSHEET_SUFFIXES:
         cells, sheets = read_sheet(path, sheet)
         rows: Iterator[list[str]] = iter(cells)
+        total = float(len(cells))
         if len(sheets) > 1 and sheet is None:
             warnings.append(
                 tr(
@@ -87,6 +92,7 @@ def read_batches(
         lines = read_lines(path)
         first = list(islice(lines, _SAMPLE_ROWS))
         separator = find_separator([line[:4000] for line in first], columns, chosen)
+        total = path.stat().st_size * len(first) / max(1, sum(map(len, first)))
         if first and first[0].lstrip('"').startswith("sep="):
             first[0] = "\n"
         rows = split_lines(chain(first, lines), separator, path.name)
@@ -106,6 +112,8 @@ def read_batches(
         if len(table):
             is_empty = False
             yield table
+        if progress:
+            progress(number / max(total, number))
     if is_empty:
         raise _no_rows(path.name)
 

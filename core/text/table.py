@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -78,7 +79,8 @@ class Table:
     """Rows of a table, held by column. A cell that cannot be read raises :class:`RowError`.
 
     A blank cell is an error in a required column; in an optional or absent one it gives ``""``, NaN or None.
-    ``cells`` holds a sequence for each of ``layout.names``, and for a layer three more with its points' x, y and z.
+    ``cells`` holds a sequence for each of ``layout.names``, and for a layer then its points' x, y and z and
+    whatever else its reader wants kept with the rows.
     """
 
     layout: Layout
@@ -89,6 +91,19 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.row_numbers)
+
+    @classmethod
+    def joined(cls, batches: Sequence[Table]) -> Table:
+        """The batches of one table as a whole."""
+        if len(batches) == 1:
+            return batches[0]
+        numbers: list[int] = []
+        malformed = {}
+        for batch in batches:
+            malformed.update({len(numbers) + index: reason for index, reason in batch.malformed.items()})
+            numbers += batch.row_numbers
+        cells = [list(chain.from_iterable(parts)) for parts in zip(*(batch.cells for batch in batches))]
+        return cls(batches[0].layout, cells, numbers, malformed)
 
     def has(self, name: str) -> bool:
         """Whether the column was found."""

@@ -125,7 +125,7 @@ def decimal_year(value: str | float | date) -> float:
     """
     if not isinstance(value, date) and re.fullmatch(r"\d{4}([.,]\d*)?", tidy(str(value)), re.ASCII):
         return float(tidy(str(value)).replace(",", "."))
-    day = parse_date(value)
+    day = parse_date(value if isinstance(value, date) else str(value))
     days = day.timetuple().tm_yday - 1.0
     if isinstance(value, datetime):
         days += (value.hour * 3600 + value.minute * 60 + value.second) / 86400

@@ -1,0 +1,69 @@
+"""What differs between QGIS 3.22 and 4.x, and the values that pass between Python and Qt."""
+
+from __future__ import annotations
+
+import math
+from datetime import date, datetime, timezone
+from typing import Any
+
+from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsField
+from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QTime, QVariant
+
+__all__ = ["definition", "field", "from_qt", "is_text", "qgis_crs", "to_qt"]
+
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _Type, _TEXT, _DATE, _TIME = QMetaType.Type, "QString", "QDate", "QDateTime"
+else:
+    _Type, _TEXT, _DATE, _TIME = QVariant.Type, "String", "Date", "DateTime"
+_TYPES = {str: _TEXT, int: "LongLong", float: "Double", bool: "Bool", date: _DATE, datetime: _TIME}
+
+
+def field(name: str, kind: type) -> QgsField:
+    """A field for values of ``kind``: str, int, float, bool, date or datetime."""
+    return QgsField(name, getattr(_Type, _TYPES[kind]))
+
+
+def is_text(candidate: QgsField) -> bool:
+    """Whether a field holds text."""
+    return bool(candidate.type() == getattr(_Type, _TEXT))
+
+
+def to_qt(value: Any) -> Any:
+    """An attribute as QGIS takes it: numpy's scalars as Python's, NaN and infinity as NULL."""
+    if hasattr(value, "dtype"):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, datetime):
+        moment = value.astimezone(timezone.utc) if value.tzinfo else value
+        return QDateTime.fromString(moment.isoformat(timespec="milliseconds"), Qt.DateFormat.ISODateWithMs)
+    if isinstance(value, date):
+        return QDate(value.year, value.month, value.day)
+    return value
+
+
+def from_qt(value: Any) -> Any:
+    """An attribute or a parameter as core takes it: NULL as None, dates and times as ISO 8601 text."""
+    if isinstance(value, QVariant):
+        return None if value.isNull() else value.value()
+    if isinstance(value, (QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODateWithMs) or None
+    if isinstance(value, QDate):
+        return value.toString(Qt.DateFormat.ISODate) or None
+    return value
+
+
+def definition(crs: QgsCoordinateReferenceSystem) -> str:
+    """A CRS as core takes it: its public code, or else its WKT."""
+    if crs.authid().startswith(("EPSG:", "ESRI:", "OGC:")):
+        return str(crs.authid())
+    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))
+
+
+def qgis_crs(text: str) -> QgsCoordinateReferenceSystem:
+    """QGIS's CRS for a code, a WKT or a PROJ string."""
+    if text.lstrip().startswith("+"):
+        return QgsCoordinateReferenceSystem.fromProj(text)
+    if "[" in text:
+        return QgsCoordinateReferenceSystem.fromWkt(text)
+    return QgsCoordinateReferenceSystem(text)

@@ -1,0 +1,63 @@
+"""``caposaldo:convertlayer``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsWkbTypes
+
+from ... import core
+from ...core.i18n import tr
+from .. import conversion, parameters
+from ..base import Algorithm, Run
+from ..vertices import move_layer
+
+
+class ConvertLayer(Algorithm):
+    ID = "convertlayer"
+    GROUP = "datum"
+    TAGS = "reproject,riproietta,transform,trasforma,gauss-boaga,roma40,ed50,etrf2000,rdn2008,verto,ntv2"
+
+    def title(self) -> str:
+        return tr("Convert a layer")
+
+    def help(self) -> list[str]:
+        return [
+            tr("Converts a vector layer among Roma40 (Gauss-Boaga), ED50, ETRF89 and ETRF2000 (RDN2008)."),
+            tr(
+                "With no grids it uses EPSG's parameters for the mainland, Sardinia or Sicily, chosen for each "
+                "vertex: good to some metres. For centimetres, give your IGM or NTv2 grids. A vertex outside them "
+                "stops the run, unless you allow the parameters there."
+            ),
+            tr(
+                "The log names the operation, its accuracy and its PROJ pipeline. Coordinates that cannot be in "
+                "the source CRS are refused with the likely cause. WGS84 is taken as ETRF2000."
+            ),
+            tr("Attributes, curves and M values stay as they are. So do Z values, unless you ask to change heights."),
+        ]
+
+    def parameters(self) -> list[Any]:
+        return [
+            parameters.layer("INPUT", tr("Input layer")),
+            conversion.target_crs_parameter(),
+            conversion.source_crs_parameter(),
+            conversion.grid_parameters(),
+            conversion.height_parameters(),
+            parameters.layer_output("OUTPUT", tr("Converted")),
+            conversion.outputs(),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        source, target = run.source(), run.crs("TARGET_CRS")
+        if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
+            raise run.refusal("INPUT", tr("this table has no geometry. Use 'Convert a list of coordinates'."))
+        operation = conversion.operation(run, conversion.source_crs(run, source.sourceCrs()), target)
+        tally = core.datum.Tally(operation)
+
+        def move(x: Any, y: Any, z: Any) -> tuple[Any, Any, Any]:
+            result = operation.transform(x, y, z)
+            tally.add(result)
+            return result.x, result.y, result.z
+
+        run.info(tr("Features converted: {count}.", count=move_layer(run, source, target, move)))
+        return conversion.results(run, tally)

@@ -1,0 +1,68 @@
+"""The Processing provider. It finds the algorithms in the folders beside it."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.i18n import tr
+from .base import Algorithm
+from .groups import icon, icon_path
+from .settings import GRID_FOLDER
+
+__all__ = ["CaposaldoProvider"]
+
+
+def _algorithms() -> Iterator[type[Algorithm]]:
+    for folder in sorted(Path(__file__).parent.glob("[a-z]*/")):
+        for entry in pkgutil.iter_modules([str(folder)]):
+            module = importlib.import_module(f"{__package__}.{folder.name}.{entry.name}")
+            for value in vars(module).values():
+                is_own = isinstance(value, type) and value.__module__ == module.__name__
+                if is_own and issubclass(value, Algorithm) and value.ID:
+                    yield value
+
+
+class CaposaldoProvider(QgsProcessingProvider):
+    """The ``caposaldo:`` algorithms."""
+
+    def id(self) -> str:
+        return "caposaldo"
+
+    def name(self) -> str:
+        return "Caposaldo"
+
+    def icon(self) -> QIcon:
+        return icon("caposaldo")
+
+    def svgIconPath(self) -> str:
+        return icon_path("caposaldo")
+
+    def load(self) -> bool:
+        self.refreshAlgorithms()
+        try:
+            from processing.core.ProcessingConfig import ProcessingConfig, Setting
+        except ImportError:  # A script may use the provider without the Processing plugin.
+            return True
+        setting = Setting(self.name(), GRID_FOLDER, tr("Usual folder of grids"), "", valuetype=Setting.FOLDER)
+        ProcessingConfig.settingIcons[self.name()] = self.icon()
+        ProcessingConfig.addSetting(setting)
+        setting.read()
+        return True
+
+    def unload(self) -> None:
+        try:
+            from processing.core.ProcessingConfig import ProcessingConfig
+        except ImportError:
+            return
+        ProcessingConfig.settings.pop(GRID_FOLDER, None)
+        ProcessingConfig.settingIcons.pop(self.name(), None)
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in _algorithms():
+            self.addAlgorithm(algorithm())

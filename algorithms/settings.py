@@ -1,0 +1,25 @@
+"""The plugin's one setting, kept where Processing keeps its own."""
+
+from __future__ import annotations
+
+from qgis.core import QgsSettings
+
+__all__ = ["GRID_FOLDER", "set_usual_grid_folder", "usual_grid_folder"]
+
+GRID_FOLDER = "CAPOSALDO_GRID_FOLDER"
+_KEY = f"Processing/Configuration/{GRID_FOLDER}"
+
+
+def usual_grid_folder() -> str:
+    """The folder that serves where ``GRIDS`` is empty, or ``""``."""
+    return str(QgsSettings().value(_KEY, "") or "").strip()
+
+
+def set_usual_grid_folder(folder: str) -> None:
+    """Store the usual folder, and show it on Processing's own page of options."""
+    QgsSettings().setValue(_KEY, folder)
+    try:
+        from processing.core.ProcessingConfig import ProcessingConfig
+    except ImportError:
+        return
+    ProcessingConfig.setSettingValue(GRID_FOLDER, folder)

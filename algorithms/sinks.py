@@ -1,0 +1,290 @@
+"""Output layers that are written whole or not at all, and keep users' text as text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Future
+from itertools import repeat
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QByteArray, QDataStream, QTemporaryFile
+
+from .. import core
+from ..core.errors import OutputError
+from ..core.i18n import tr
+from .compat import is_text, to_qt
+from .destinations import is_file_destination
+from .styles import Style, style_on_load
+
+if TYPE_CHECKING:
+    from .run import Run
+
+__all__ = ["Sink"]
+
+_BATCH = 2000
+# Formats that give back one feature for each that went in.
+_COUNTABLE = (".gpkg", ".sqlite", ".shp", ".dbf", ".fgb", ".geojson", ".gml", ".tab", ".xlsx", ".ods")
+_UNSTYLED = (".csv", ".xlsx", ".ods", ".dxf", ".dbf")
+
+
+class Sink:
+    """An output layer, from ``Run.sink``. ``is_wanted`` is false for an optional one that the user left out.
+
+    A file is written in a hidden folder, and a database table is spooled, so that a failed run leaves the old one.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        name: str,
+        fields: QgsFields,
+        geometry: Any,
+        crs: QgsCoordinateReferenceSystem,
+        style: Style | None,
+        repeats_rows: bool,
+    ) -> None:
+        self._run, self._name, self._style = run, name, style
+        self.fields, self._geometry, self._crs = fields, geometry, crs
+        self._destination: Any = run.value(name) if run.has(name) else None
+        self.is_wanted = self._destination is not None
+        # The hidden file being written, if the destination is a file.
+        self.path: Path | None = None
+        self.count = 0
+        self._pending: list[QgsFeature] = []
+        self._writing: Future[None] | None = None
+        self._writer: Any = None
+        self._guard: Any = None
+        self._texts = [index for index, each in enumerate(fields) if is_text(each)]
+        key = fields.lookupField("fid")
+        # GeoPackage takes a field called fid for its key, which must be whole numbers with no repeats.
+        is_no_key = key >= 0 and (repeats_rows or not fields.at(key).isNumeric())
+        self._options = ["FID=feature_id"] if is_no_key and _is_geopackage(str(self._destination)) else []
+        if not self.is_wanted:
+            return
+        if is_file_destination(self._destination):
+            self._open_file()
+        elif self._destination == QgsProcessing.TEMPORARY_OUTPUT or self._destination.startswith("memory:"):
+            run.destinations.results[name] = self._open(run.parameters.get(name))
+        else:
+            self._writer = _Spool()
+
+    def add(self, attributes: Iterable[Any], geometry: QgsGeometry | None = None) -> None:
+        """Write one row. NaN becomes NULL."""
+        if not self.is_wanted:
+            return
+        feature = QgsFeature()
+        feature.setAttributes([to_qt(value) for value in attributes])
+        if geometry is not None:
+            feature.setGeometry(geometry)
+        self._pending.append(feature)
+        if len(self._pending) >= _BATCH:
+            self.add_features([])
+
+    def add_columns(self, columns: Sequence[Any], geometries: Iterable[QgsGeometry | None] | None = None) -> None:
+        """Write rows from one sequence or array for each field."""
+        lists = [column.tolist() if hasattr(column, "tolist") else column for column in columns]
+        for row, geometry in zip(zip(*lists), repeat(None) if geometries is None else geometries):
+            self.add(row, geometry)
+
+    def add_features(self, features: list[QgsFeature]) -> None:
+        """Write features as they are, while the caller goes on with the next batch."""
+        if not self.is_wanted:
+            return
+        self._run.check_canceled()
+        features, self._pending = self._pending + features, []
+        self._wait()
+        self._writing = self._run.bridge.submit(self._write, features)
+
+    def release(self) -> None:
+        """Close the writer, so that another may fill ``path``. That one adds its rows to ``count``."""
+        self.add_features([])
+        self._wait()
+        self._run.call(self._release)
+
+    def close(self) -> None:
+        """Finish the layer, and check that all of it is there."""
+        if not self.is_wanted:
+            return
+        self.add_features([])
+        self._wait()
+        run = self._run
+        if isinstance(self._writer, _Spool):
+            spool, self.count = self._writer, 0
+            run.destinations.results[self._name] = self._open(run.parameters.get(self._name))
+            while features := spool.read():
+                self._write(features)
+        self._release()
+        result = run.destinations.results[self._name]
+        if self.path:
+            self._check(self.path)
+            self._load_on_completion(result)
+        if self._style:
+            layer = None if self.path else QgsProcessingUtils.mapLayerFromString(result, run.context, False)
+            if layer:
+                self._style(layer)
+            else:
+                style_on_load(run.context, result, self._style)
+
+    def abandon(self) -> None:
+        """Let go of the file, so that it can be removed."""
+        self._writer = None
+
+    def _open_file(self) -> None:
+        run, destination = self._run, Path(self._destination).expanduser()
+        suffix = destination.suffix.lower()
+        fields = self.fields
+        if suffix == ".csv":
+            self._guard = core.text.guard_formula
+            fields = QgsFields()
+            for each in self.fields:
+                each.setName(self._guard(each.name()))
+                fields.append(each)
+        elif suffix == ".ods":  # GDAL writes a text that begins so as a formula.
+            self._guard = lambda text: "'" + text if text.startswith("of:=") else text
+        staged = QgsProcessingOutputLayerDefinition(str(run.destinations.stage(self._name, destination)))
+        given = run.parameters.get(self._name)
+        if isinstance(given, QgsProcessingOutputLayerDefinition):
+            staged.createOptions = given.createOptions
+            if given.useRemapping():
+                self._writer = _Spool()
+                return
+        # QGIS adds .gpkg to a name whose ending it does not know.
+        self.path = Path(self._open(staged, fields).partition("|layername=")[0])
+        run.destinations.refuse_input(destination.with_name(self.path.name))
+        run.destinations.results[self._name] = str(destination.with_name(self.path.name))
+
+    def _open(self, destination: Any, fields: QgsFields | None = None) -> str:
+        run = self._run
+        try:
+            self._writer, identifier = run.algorithm.parameterAsSink(
+                {self._name: destination},
+                self._name,
+                run.context,
+                self.fields if fields is None else fields,
+                self._geometry,
+                self._crs,
+                layerOptions=self._options,
+            )
+        except QgsProcessingException as error:
+            raise self._failure(str(error)) from error
+        if self._writer is None:
+            raise self._failure("")
+        return str(identifier)
+
+    def _wait(self) -> None:
+        writing, self._writing = self._writing, None
+        if writing:
+            writing.result()
+
+    def _write(self, features: list[QgsFeature]) -> None:
+        if not features:
+            return
+        if self._guard:
+            for feature in features:
+                attributes = feature.attributes()
+                for index in self._texts:
+                    text = attributes[index]
+                    if isinstance(text, str) and (guarded := self._guard(text)) is not text:
+                        feature.setAttribute(index, guarded)
+        if not self._writer.addFeatures(features, QgsFeatureSink.Flag.FastInsert):
+            raise self._failure(self._writer.lastError())
+        self.count += len(features)
+
+    def _release(self) -> None:
+        if self._writer is not None and not self._writer.flushBuffer():
+            raise self._failure(self._writer.lastError())
+        self._writer = None
+
+    def _check(self, path: Path) -> None:
+        """QGIS says nothing when closing a file fails, as it does on a full disk."""
+        suffix = path.suffix.lower()
+        if suffix == ".csv" and self.count and _line_count(path) <= self.count:
+            raise self._failure(tr("the file was cut short"))
+        wants_style = self._style and suffix not in _UNSTYLED
+        if not (wants_style or (suffix in _COUNTABLE and self.count)):
+            return
+        layer = QgsVectorLayer(str(path), "", "ogr", QgsVectorLayer.LayerOptions(False))
+        found = max(layer.featureCount(), 0) if layer.isValid() else 0
+        if suffix in _COUNTABLE and found < self.count:
+            raise self._failure(tr("it holds {found} of {count} rows", found=found, count=self.count))
+        sidecar = path.with_suffix(".qml")
+        if self._style and wants_style and not (path.parent.parent / sidecar.name).exists():
+            self._style(layer)
+            layer.saveNamedStyle(str(sidecar))
+
+    def _load_on_completion(self, result: str) -> None:
+        given = self._run.parameters.get(self._name)
+        if isinstance(given, QgsProcessingOutputLayerDefinition) and given.destinationProject:
+            title = given.destinationName or self._run.algorithm.parameterDefinition(self._name).description()
+            details = QgsProcessingContext.LayerDetails(
+                title, given.destinationProject, self._name, QgsProcessingUtils.LayerHint.Vector
+            )
+            self._run.context.addLayerToLoadOnCompletion(result, details)
+
+    def _failure(self, reason: str) -> OutputError:
+        return OutputError(
+            tr(
+                "Cannot write {path}: {reason}. Check the free space, and that the format can hold these features.",
+                path=self._destination,
+                reason=reason.strip().rstrip(".") or tr("no reason was given"),
+            )
+        )
+
+
+def _is_geopackage(destination: str) -> bool:
+    if not is_file_destination(destination):
+        return ".gpkg" in destination.lower()
+    return QgsVectorFileWriter.driverForExtension(Path(destination).suffix) in ("", "GPKG")
+
+
+def _line_count(path: Path) -> int:
+    with path.open("rb") as file:
+        return sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 20), b""))
+
+
+class _Spool:
+    """Features kept in a temporary file, with the methods of a QGIS sink."""
+
+    def __init__(self) -> None:
+        self._file = QTemporaryFile()
+        self._file.open()
+        self._stream = QDataStream(self._file)
+        self._sizes: list[int] = []
+        self._is_rewound = False
+
+    def addFeatures(self, features: list[QgsFeature], flags: Any) -> bool:
+        for feature in features:
+            self._stream.writeQVariantList([*feature.attributes(), QByteArray(feature.geometry().asWkb())])
+        self._sizes.append(len(features))
+        return bool(self._stream.status() == QDataStream.Status.Ok and self._file.flush())
+
+    def lastError(self) -> str:
+        return str(self._file.errorString())
+
+    def read(self) -> list[QgsFeature]:
+        if not self._is_rewound:
+            self._is_rewound = self._file.seek(0)
+        features = [QgsFeature() for _ in range(self._sizes.pop(0) if self._sizes else 0)]
+        for feature in features:
+            *attributes, wkb = self._stream.readQVariantList()
+            feature.setAttributes(attributes)
+            if wkb:
+                geometry = QgsGeometry()
+                geometry.fromWkb(wkb)
+                feature.setGeometry(geometry)
+        return features

@@ -1,0 +1,83 @@
+"""Keeps pyproj on threads that Python made.
+
+pyproj 3.7.0 to 3.7.2 frees a thread's PROJ context whenever a Qt thread leaves Python, and uses the freed context
+when that thread comes back: QGIS dies on the second background run. A thread of Python's own never comes back.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+__all__ = ["Bridge", "in_python_thread", "stop_python_thread"]
+
+_Value = TypeVar("_Value")
+_NAME = "caposaldo"
+_lock = threading.Lock()
+_worker: ThreadPoolExecutor | None = None
+
+
+def _settle(future: Future[Any], function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+    try:
+        future.set_result(function(*arguments))
+    except BaseException as error:
+        future.set_exception(error)
+
+
+class Bridge:
+    """Runs one job on a new Python thread, while the calling thread does the job's QGIS work for it.
+
+    QGIS's contexts, layers and feedback belong to the thread that QGIS called us on, and so stay there.
+    """
+
+    def __init__(self) -> None:
+        self._home = threading.get_ident()
+        self._errands: SimpleQueue[Any] = SimpleQueue()
+
+    def run(self, job: Callable[[], _Value]) -> _Value:
+        """The job's value, or its exception."""
+        outcome: Future[_Value] = Future()
+        outcome.add_done_callback(lambda _: self._errands.put(None))
+        thread = threading.Thread(target=_settle, args=(outcome, job, ()), name=f"{_NAME}-run", daemon=True)
+        thread.start()
+        while errand := self._errands.get():
+            _settle(*errand)
+        thread.join()
+        return outcome.result()
+
+    def submit(self, function: Callable[..., _Value], *arguments: Any) -> Future[_Value]:
+        """Have the calling thread run ``function``, after what was submitted before, without waiting for it."""
+        future: Future[_Value] = Future()
+        if threading.get_ident() == self._home:
+            _settle(future, function, arguments)
+        else:
+            self._errands.put((future, function, arguments))
+        return future
+
+    def call(self, function: Callable[..., _Value], *arguments: Any) -> _Value:
+        """Have the calling thread run ``function``, and wait for its value."""
+        return self.submit(function, *arguments).result()
+
+
+def in_python_thread(function: Callable[..., _Value], *arguments: Any) -> _Value:
+    """Run a short piece of core work where pyproj is safe, from any thread: for expressions and tasks."""
+    global _worker
+    thread = threading.current_thread()
+    if thread is threading.main_thread() or thread.name.startswith(_NAME):
+        return function(*arguments)
+    with _lock:
+        _worker = _worker or ThreadPoolExecutor(1, thread_name_prefix=_NAME)
+        future = _worker.submit(function, *arguments)
+    return future.result()
+
+
+def stop_python_thread() -> None:
+    """End the thread that :func:`in_python_thread` keeps."""
+    global _worker
+    with _lock:
+        worker, _worker = _worker, None
+    if worker:
+        worker.shutdown()

@@ -1,0 +1,36 @@
+"""The object that QGIS loads."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsApplication
+
+from .algorithms.provider import CaposaldoProvider
+from .algorithms.threads import stop_python_thread
+from .core.i18n import set_language
+
+__all__ = ["CaposaldoPlugin"]
+
+
+class CaposaldoPlugin:
+    """Headless programs call only :meth:`initProcessing`; the desktop calls :meth:`initGui`."""
+
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._provider: CaposaldoProvider | None = None
+        set_language(QgsApplication.locale())
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = CaposaldoProvider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+
+    def unload(self) -> None:
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider("caposaldo")
+            self._provider = None
+        stop_python_thread()
