@@ -1,0 +1,181 @@
+"""The part of a route that changes heights."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..i18n import tr
+from ._cache import CachedFile
+from ._datums import Datum, Heights
+from ._geoid import Geoid, egm96_option, height_step
+from ._grids import Grids
+from ._parameters import Chain, helmert_leg
+from ._pipeline import Steps, inverted, keeping_height, simplified
+from ._regions import Region
+from ._route import Area, Leg, grids_option
+from ._system import ReferenceSystem
+
+__all__ = ["HeightStage", "height_stages", "steps_with_heights"]
+
+_EGM96_M = 2.0
+_UNSTATED_GEOID_M = 0.2
+# The largest difference between ETRF89 and ETRF2000 heights at the published stations is 0.2 m.
+_FRAME_HEIGHTS_M = 0.3
+_FRAMES = (Datum.ETRF89, Datum.ETRF2000)
+
+
+@dataclass(frozen=True)
+class HeightStage:
+    """Steps that change the height at a position on ETRF. With none, the datum's own steps carry the height."""
+
+    name: str
+    accuracy_m: float
+    steps: Steps = ()
+    warnings: tuple[str, ...] = ()
+    areas: tuple[Area, ...] = ()
+    files: tuple[CachedFile, ...] = ()
+    is_fallback: bool = False
+
+
+def _flat(chain: Chain) -> Steps:
+    return simplified(step for leg in chain for step in leg.steps)
+
+
+def steps_with_heights(source: Datum | None, chain: Chain, stage: HeightStage | None) -> Steps:
+    """The steps of ``chain``, with the stage where the position is on ETRF."""
+    if stage is None:
+        return keeping_height(_flat(chain))
+    if not stage.steps:
+        return _flat(chain)
+    datums = [source, *(leg.target for leg in chain)]
+    at = next((datums.index(frame) for frame in _FRAMES if frame in datums), None)
+    if at is not None:
+        return (*keeping_height(_flat(chain[:at])), *stage.steps, *keeping_height(_flat(chain[at:])))
+    if source is None:
+        raise InputError(tr("Heights on a foreign datum can be changed only on the way to or from WGS84 or ETRS89."))
+    # The position never reaches ETRF, so it goes there just for the look-up. 10 m of error changes a geoid by 1 mm.
+    there = keeping_height(helmert_leg(source, Region.MAINLAND).steps)
+    look_up = ("+proj=push +v_1 +v_2", *there, *stage.steps, *inverted(there), "+proj=pop +v_1 +v_2")
+    return (*look_up, *keeping_height(_flat(chain)))
+
+
+def _ellipsoidal_stages(chain: Chain, grids: Grids | None) -> Iterator[HeightStage]:
+    """Ellipsoidal heights on both sides."""
+    shifting = [leg for leg in chain if leg.steps]
+    if not chain:
+        yield HeightStage(tr("ellipsoidal heights, the same on one datum"), 0.0)
+    elif not shifting:
+        warning = tr(
+            "The heights were left as they are: only IGM's GK grids hold the height shift between ETRF89 and "
+            "ETRF2000, which reaches 0.2 m."
+        )
+        yield HeightStage(tr("ellipsoidal heights unchanged"), _FRAME_HEIGHTS_M, warnings=(warning,))
+    elif not any("gridshift" in step for step in _flat(chain)):
+        warning = tr(
+            "Ellipsoidal heights went through the datum's parameters. They are good to metres only, and those on "
+            "Roma40 or ED50 refer to Hayford's ellipsoid: they are not GNSS heights."
+        )
+        accuracy_m = math.hypot(*(leg.accuracy_m for leg in chain))
+        yield HeightStage(tr("ellipsoidal heights by the same parameters"), accuracy_m, warnings=(warning,))
+    elif len(chain) == 1 and {chain[0].source, chain[0].target} == set(_FRAMES):
+        shift = grids.frame_heights if grids else None
+        if shift:
+            shift = shift if chain[0].source is Datum.ETRF89 else shift.reversed()
+            yield HeightStage(shift.name, shift.accuracy_m, shift.steps, areas=shift.areas, files=shift.files)
+        else:
+            yield from _ellipsoidal_stages((Leg(*_FRAMES, "", 0.0),), None)
+
+
+def _geoid_stages(frame: Datum, grids: Grids | None, geoid: Geoid | None, fallback: bool) -> Iterator[HeightStage]:
+    """From orthometric heights to ellipsoidal ones on ``frame``, the best first."""
+    if geoid:
+        warning = tr(
+            "The geoid {name} states no accuracy: {accuracy:g} m is assumed, and it is applied to the ellipsoidal "
+            "heights as they are, with no shift between ETRF89 and ETRF2000.",
+            name=geoid.name,
+            accuracy=_UNSTATED_GEOID_M,
+        )
+        steps = (height_step(grids_option([geoid.file])),)
+        yield HeightStage(
+            tr("geoid {name}", name=geoid.name), _UNSTATED_GEOID_M, steps, (warning,), files=(geoid.file,)
+        )
+    models = grids.geoids if grids and not geoid else ()
+    shift = grids.frame_heights if grids else None
+    for model in models:
+        if frame is Datum.ETRF89:
+            yield HeightStage(model.name, model.accuracy_m, model.steps, areas=model.areas, files=model.files)
+            continue
+        if shift:
+            yield HeightStage(
+                f"{model.name} + {shift.name}",
+                math.hypot(model.accuracy_m, shift.accuracy_m),
+                model.steps + shift.steps,
+                areas=model.areas + shift.areas,
+                files=model.files + shift.files,
+            )
+        warning = tr("GR grids lack the height shift between ETRF89 and ETRF2000, which reaches 0.2 m.")
+        accuracy_m = math.hypot(model.accuracy_m, _FRAME_HEIGHTS_M)
+        yield HeightStage(model.name, accuracy_m, model.steps, (warning,), model.areas, model.files)
+    has_model = bool(geoid or models)
+    if has_model and not fallback:
+        return
+    option = egm96_option()
+    if option:
+        warning = tr(
+            "Heights went through the global geoid EGM96, which is good to about {accuracy:g} m in Italy. For "
+            "surveying, use IGM's grids or a local geoid.",
+            accuracy=_EGM96_M,
+        )
+        yield HeightStage(
+            tr("geoid {name}", name="EGM96"), _EGM96_M, (height_step(option),), (warning,), is_fallback=has_model
+        )
+    elif not has_model:
+        raise InputError(
+            tr(
+                "Changing heights needs a geoid, and PROJ has no EGM96 here. Give IGM's grids (GRIDS) or a GTX or "
+                "GeoTIFF geoid (GEOID), or keep the heights."
+            )
+        )
+
+
+def height_stages(
+    source: ReferenceSystem,
+    target: ReferenceSystem,
+    heights: Heights,
+    chain: Chain,
+    grids: Grids | None,
+    geoid: Geoid | None,
+    fallback: bool,
+) -> list[HeightStage | None]:
+    """The ways to treat heights along ``chain``, the best first. None keeps them; an empty list means it cannot."""
+    if heights is Heights.KEEP:
+        return [None]
+    if heights is Heights.ELLIPSOIDAL:
+        return list(_ellipsoidal_stages(chain, grids))
+    is_down = heights is Heights.TO_ORTHOMETRIC
+    ellipsoidal, other = (source, target) if is_down else (target, source)
+    frame = next((end.datum for end in (ellipsoidal, other) if end.datum in _FRAMES), None) or Datum.ETRF2000
+    assumed: tuple[str, ...] = ()
+    if ellipsoidal.datum not in _FRAMES:
+        assumed = (
+            tr(
+                "{datum} has no ellipsoidal heights of its own: they are taken as GNSS heights on {frame}.",
+                datum=ellipsoidal.datum_name,
+                frame=frame.label,
+            ),
+        )
+    return [
+        HeightStage(
+            stage.name,
+            stage.accuracy_m,
+            inverted(stage.steps) if is_down else stage.steps,
+            stage.warnings + assumed,
+            stage.areas,
+            stage.files,
+            stage.is_fallback,
+        )
+        for stage in _geoid_stages(frame, grids, geoid, fallback)
+    ]

@@ -1,0 +1,240 @@
+"""A conversion between two CRSs, as one immutable value."""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pyproj.exceptions import ProjError
+
+from ..errors import CoordinateError, InputError
+from ..files import PathLike
+from ..i18n import language, tr
+from ._datums import Heights
+from ._geoid import Geoid
+from ._grids import Grids
+from ._pipeline import TO_DEGREES, Floats, Steps, run
+from ._planner import Request, plan
+from ._plausibility import Judge, place_of
+from ._regions import Zones, zones_at
+from ._result import Result
+from ._route import Mask, Route
+from ._system import CrsLike, ReferenceSystem, as_arrays
+from ._threads import for_each_batch
+
+__all__ = ["Operation"]
+
+_EXTENT_SAMPLES = 21
+# From the deepest trench to above any survey flight: past this, a height is a no-data value or in another unit.
+_HEIGHT_RANGE_M = (-12_000.0, 100_000.0)
+
+
+@dataclass(frozen=True)
+class Operation:
+    """Explicit PROJ pipelines between two CRSs. Each point takes the first of the routes that covers it.
+
+    >>> operation = Operation.between("EPSG:3003", "EPSG:7791")
+    >>> result = operation.transform(1476918.174, 5062199.750)
+    >>> round(float(result.x)), round(float(result.y)), float(result.accuracy_m)
+    (476891, 5062179, 4.0)
+    """
+
+    name: str
+    routes: tuple[Route, ...] = field(repr=False)
+    notes: tuple[str, ...] = field(repr=False)
+    """What was assumed, for the log."""
+    warnings: tuple[str, ...] = field(repr=False)
+    """What the user must know whatever the points are. :meth:`Tally.warnings` includes them."""
+    _request: Request = field(repr=False)
+    _judge: Judge = field(repr=False)
+    _first_steps: Steps = field(repr=False)
+
+    @staticmethod
+    def between(
+        source: CrsLike,
+        target: CrsLike,
+        grids: Grids | None = None,
+        fallback: bool = False,
+        heights: Heights = Heights.KEEP,
+        geoid: PathLike | None = None,
+    ) -> Operation:
+        """The conversion from ``source`` to ``target``: through ``grids`` if given, else by EPSG's parameters.
+
+        With ``fallback``, points outside the grids take the parameters. ``geoid`` is a GTX or GeoTIFF file.
+        """
+        heights = Heights(heights)
+        model = (
+            Geoid.from_path(geoid) if geoid and heights in (Heights.TO_ORTHOMETRIC, Heights.TO_ELLIPSOIDAL) else None
+        )
+        request = Request(ReferenceSystem.of(source), ReferenceSystem.of(target), grids, bool(fallback), heights, model)
+        return _operation(request, language())
+
+    @property
+    def source(self) -> ReferenceSystem:
+        """The CRS of the points given."""
+        return self._request.source
+
+    @property
+    def target(self) -> ReferenceSystem:
+        """The CRS of the result."""
+        return self._request.target
+
+    @property
+    def heights(self) -> Heights:
+        """What was asked for the heights."""
+        return self._request.heights
+
+    @functools.cached_property
+    def needs_z(self) -> bool:
+        """Whether every point must have a third coordinate."""
+        return self.heights is not Heights.KEEP or self.source.is_geocentric or self.target.is_geocentric
+
+    @functools.cached_property
+    def route_accuracies_m(self) -> Floats:
+        """The accuracy of each route, and NaN last, where the index -1 of a refused point finds it."""
+        return np.array([*(route.accuracy_m for route in self.routes), np.nan])
+
+    def inverse(self) -> Operation:
+        """The way back, through the same grids."""
+        return _operation(self._request.reversed(), language())
+
+    def transform(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None, strict: bool = True) -> Result:
+        """Convert numbers or arrays. A refused point raises ``CoordinateError``, or without ``strict`` becomes NaN."""
+        if z is None and self.needs_z:
+            raise InputError(
+                tr("The points have no height (Z), which this conversion needs. Give heights, or choose to keep them.")
+            )
+        given = as_arrays(x, y, z)
+        shape = given[0].shape
+        points = [values.reshape(-1) for values in given]
+        moving = points[: 3 if self.needs_z else 2]
+        converted = [np.empty(values.size) for values in moving]
+        route = np.empty(points[0].size, dtype=np.int16)
+
+        def work(batch: slice) -> None:
+            self._convert([values[batch] for values in moving], [values[batch] for values in converted], route[batch])
+
+        for_each_batch(route.size, work)
+        refused = np.flatnonzero(route < 0)
+        converted += [values.copy() for values in points[len(moving) :]]
+        if refused.size:
+            for values in converted:
+                values[refused] = np.nan
+        new_x, new_y, *new_z = (values.reshape(shape)[()] for values in converted)
+        refused_points = tuple(values[refused] for values in moving)
+        result = Result(
+            new_x, new_y, new_z[0] if new_z else None, route.reshape(shape)[()], self, refused, refused_points
+        )
+        if strict and refused.size:
+            message = result.problem(refused[0])
+            if refused.size > 1:
+                message += " " + tr("Points refused: {count} of {total}.", count=refused.size, total=route.size)
+            raise CoordinateError(message, int(refused[0]), refused.size)
+        return result
+
+    def route_at(self, x: float, y: float) -> Route:
+        """The route of a place given in the source CRS; ``CoordinateError`` if it has none."""
+        return self.routes[int(self.transform(x, y, 0.0).route)]
+
+    def routes_over(self, x_min: float, y_min: float, x_max: float, y_max: float) -> tuple[Route, ...]:
+        """The routes met in an extent of the source CRS, that of most of its Italian soil first.
+
+        ``CoordinateError`` if no part of the extent can be converted.
+        """
+        x, y = np.meshgrid(np.linspace(x_min, x_max, _EXTENT_SAMPLES), np.linspace(y_min, y_max, _EXTENT_SAMPLES))
+        result = self.transform(x, y, 0.0, strict=False)
+        indexes, counts = np.unique(result.route[result.route >= 0], return_counts=True)
+        if not indexes.size:
+            raise CoordinateError(result.problem(x.size // 2))
+        routes = [(self.routes[index], count) for index, count in zip(indexes, counts)]
+        routes.sort(key=lambda pair: (pair[0].is_fallback, bool(pair[0].warning), -pair[1]))
+        return tuple(route for route, _ in routes)
+
+    def explain(self, *point: float) -> str:
+        """Why the point x, y (and z, where the operation needs it) is refused."""
+        x, y = point[:2]
+        if not (math.isfinite(x) and math.isfinite(y)):
+            return tr("The coordinates {x}, {y} are not both numbers.", x=x, y=y)
+        if len(point) > 2 and not math.isfinite(point[2]):
+            return tr("The point {x:.12g}, {y:.12g} has no height, which this conversion needs.", x=x, y=y)
+        with np.errstate(all="ignore"):
+            geographic, _, _, accepted = self._locate([np.array([value]) for value in point])
+            lon, lat, *height = (float(values[0]) for values in geographic)
+            if height and math.isfinite(lon) and not _HEIGHT_RANGE_M[0] <= height[0] <= _HEIGHT_RANGE_M[1]:
+                return tr(
+                    "The point {x:.12g}, {y:.12g} has a height of {z:.12g} m, which cannot be right. Check its unit, "
+                    "and that it is not a no-data value.",
+                    x=x,
+                    y=y,
+                    z=height[0],
+                )
+            if not accepted[0]:
+                return self._judge.explain(x, y, lon, lat)
+        where = tr(
+            "The point {x:.12g}, {y:.12g} (longitude {lon:.4f}°, latitude {lat:.4f}°)", x=x, y=y, lon=lon, lat=lat
+        )
+        return self._request.uncovered(where)
+
+    def _locate(self, points: list[Floats]) -> tuple[tuple[Floats, ...], tuple[Floats, Floats], Zones, Mask]:
+        """Degrees on the source datum, the approximate place on ETRF2000, its zone, and whether it is plausible."""
+        geographic = run(self._first_steps, *points)
+        place = place_of(self.source.datum, geographic[0], geographic[1])
+        zones = zones_at(*place)
+        accepted = self._judge.accepts(points[0], points[1], geographic[0], geographic[1], zones)
+        if self.needs_z:
+            is_height = self.heights is not Heights.KEEP
+            low, high = _HEIGHT_RANGE_M if is_height else (-6e6, math.inf)
+            accepted &= (geographic[2] >= low) & (geographic[2] <= high)
+        return geographic, place, zones, accepted
+
+    def _convert(self, points: list[Floats], converted: list[Floats], taken: NDArray[np.int16]) -> None:
+        """Fill ``converted`` and ``taken`` for one batch."""
+        taken.fill(-1)
+        with np.errstate(all="ignore"):
+            geographic, place, zones, pending = self._locate(points)
+            for index, route in enumerate(self.routes):
+                if not pending.any():
+                    break
+                covered = pending
+                for area in route.areas:
+                    covered = covered & area.holds(*place, zones)
+                count = np.count_nonzero(covered)
+                if not count:
+                    continue
+                chosen = slice(None) if count == covered.size else np.flatnonzero(covered)
+                if route.steps:
+                    moved = _run_route(route, [values[chosen] for values in geographic])
+                else:
+                    moved = [values[chosen] for values in points]
+                for output, values in zip(converted, moved):
+                    output[chosen] = values
+                done = np.isfinite(sum(moved[1:], moved[0]))
+                taken[chosen] = np.where(done, index, -1)
+                pending[chosen] = ~done
+
+
+def _run_route(route: Route, geographic: list[Floats]) -> list[Floats]:
+    for file in route.files:
+        file.restore()
+    try:
+        return list(run(route.onward_steps, *geographic))
+    except ProjError as error:
+        raise InputError(tr("PROJ cannot run {name}: {reason}", name=route.name, reason=error)) from error
+
+
+@functools.lru_cache(maxsize=64)
+def _operation(request: Request, language: str) -> Operation:
+    """Built once for each language, as its names and notes are translated."""
+    planned = plan(request)
+    return Operation(
+        planned.name,
+        planned.routes,
+        planned.notes,
+        planned.warnings,
+        request,
+        Judge(request.source, request.target, planned.italy_only),
+        (*planned.first_steps, TO_DEGREES),
+    )

@@ -1,0 +1,171 @@
+"""Whether coordinates can be in the stated CRS, judged by where they land, and if not, what they probably are."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..i18n import tr
+from ._datums import MONTE_MARIO_DEG, TYPICAL_SHIFTS, Datum
+from ._pipeline import Floats
+from ._regions import FAR, Zones, is_on_land, zones_at
+from ._route import Box, Mask
+from ._system import ReferenceSystem
+
+__all__ = ["Judge", "place_of"]
+
+# Past this many map units, an inverse projection may have gone round the globe and landed anywhere.
+_SUSPECT_SIZE = 1.0e7
+# How far a projection is commonly stretched past its area of use: all of Italy is published in zone 32.
+_STRETCH_DEG = 7.0
+_WEST_ZONE, _EAST_ZONE = Box(6.0, 35.0, 12.6, 48.0), Box(11.8, 35.0, 19.0, 48.0)
+
+
+def place_of(datum: Datum | None, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+    """Degrees on ETRF2000, within some 40 m, so that a point has the same region in every datum."""
+    if datum is None or not datum.is_classical:
+        return lon, lat
+    east, north = TYPICAL_SHIFTS[datum]
+    return lon + east / 3600, lat + north / 3600
+
+
+def _lands_in_italy(system: ReferenceSystem, x: Floats, y: Floats, within: Box | None = None) -> Mask:
+    lon, lat = system.to_geographic(x, y)
+    lands = is_on_land(zones_at(lon, lat)) & (np.abs(y) < _SUSPECT_SIZE)
+    return lands & within.holds(lon, lat) if within else lands
+
+
+def _area_of_use(system: ReferenceSystem) -> Box | None:
+    area = system.crs.area_of_use
+    if area is None and system.authid:
+        area = ReferenceSystem.of(system.authid).crs.area_of_use
+    return Box(*area.bounds).widened(_STRETCH_DEG) if area and area.west < area.east else None
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Judges points in ``source``. With ``italy_only``, what lands far from Italy is refused.
+
+    Otherwise a point may lie anywhere, unless a common slip explains it better: that is, it lands outside the area of
+    one of the two CRSs, and lands on Italian soil once the slip is undone.
+    """
+
+    source: ReferenceSystem
+    target: ReferenceSystem
+    italy_only: bool
+
+    @functools.cached_property
+    def areas(self) -> tuple[Box, ...]:
+        """Where the two CRSs are in use, generously."""
+        return tuple(area for area in map(_area_of_use, (self.source, self.target)) if area)
+
+    def accepts(self, x: Floats, y: Floats, lon: Floats, lat: Floats, zones: Zones) -> Mask:
+        """Which points can be what they are said to be."""
+        accepted = is_on_land(zones)
+        if not accepted.all():
+            off = np.flatnonzero(~accepted)
+            accepted[off] = self._accepts_off_land(x[off], y[off], lon[off], lat[off], zones[off])
+        if not self.source.is_geocentric:
+            huge = np.flatnonzero(np.abs(x) + np.abs(y) > (540 if self.source.is_geographic else _SUSPECT_SIZE))
+            if huge.size:
+                back_x, back_y = self.source.from_geographic(lon[huge], lat[huge])
+                accepted[huge] &= (np.hypot(back_x - x[huge], back_y - y[huge]) < 1) & (not self.source.is_geographic)
+        return accepted
+
+    def _accepts_off_land(self, x: Floats, y: Floats, lon: Floats, lat: Floats, zones: Zones) -> Mask:
+        if self.italy_only:
+            accepted = zones != FAR
+        else:
+            accepted = (np.abs(lon) <= 360) & (np.abs(lat) <= 90)
+            doubtful = accepted & (zones == FAR)
+            if not self._is_utm_of_italy:
+                doubtful &= ~functools.reduce(np.logical_and, (area.holds(lon, lat) for area in self.areas), accepted)
+            for slipped, _ in self._slips(x[doubtful], y[doubtful]):
+                accepted[doubtful] &= ~slipped
+        # One Gauss-Boaga zone read as the other can land in Italy's seas.
+        if self._has_gauss_boaga_zone and accepted.any():
+            for slipped, _ in self._other_zones(x, y):
+                accepted &= ~slipped
+        return accepted
+
+    @functools.cached_property
+    def _has_gauss_boaga_zone(self) -> bool:
+        return self.source.datum is Datum.ROMA40 and not (self.source.is_geographic or self.source.is_geocentric)
+
+    @functools.cached_property
+    def _is_utm_of_italy(self) -> bool:
+        zones = ("+proj=utm +zone=32 +ellps", "+proj=utm +zone=33 +ellps", "+proj=utm +zone=34 +ellps")
+        return any(step.startswith(zones) for step in self.source.steps_from_geographic())
+
+    def _other_zones(self, x: Floats, y: Floats) -> Iterator[tuple[Mask, str]]:
+        west = tr("They lie in Gauss-Boaga's west zone: choose EPSG:3003.")
+        east = tr("They lie in Gauss-Boaga's east zone: choose EPSG:3004.")
+        for code, zone, advice in (("EPSG:3003", _WEST_ZONE, west), ("EPSG:3004", _EAST_ZONE, east)):
+            yield _lands_in_italy(ReferenceSystem.of(code), x, y, zone), advice
+
+    def _slips(self, x: Floats, y: Floats) -> Iterator[tuple[Mask, str]]:
+        """The slips that leave no doubt, each with the points that it explains."""
+        source = self.source
+        if source.is_geocentric or not x.size:
+            return
+        yield (
+            _lands_in_italy(source, y, x),
+            tr("The axes seem swapped: x must be the east or the longitude, and y the north or the latitude."),
+        )
+        if not source.is_geographic:
+            degrees = ReferenceSystem.of((source.datum or Datum.ETRF2000).geographic_crs)
+            yield (
+                _lands_in_italy(degrees, x, y) | _lands_in_italy(degrees, y, x),
+                tr("They look like degrees, not metres: choose a geographic CRS, such as {crs}.", crs=degrees.authid),
+            )
+            yield from self._other_zones(x, y)
+
+    def _guesses(self, x: Floats, y: Floats) -> Iterator[tuple[Mask, str]]:
+        """What else a refused point may be."""
+        yield from self._slips(x, y)
+        if self.source.is_geocentric:
+            return
+        if self.source.is_geographic and max(abs(x[0]), abs(y[0])) > 360:
+            yield np.array([True]), tr("They look like metres, not degrees: choose the projected CRS that they are in.")
+        greenwich = ReferenceSystem.of(Datum.ROMA40.geographic_crs)
+        if self.source.is_geographic:
+            yield (
+                _lands_in_italy(greenwich, x, y),
+                tr("The longitude seems to count from Greenwich, not from Monte Mario: choose EPSG:4265."),
+            )
+        yield (
+            _lands_in_italy(greenwich, x + MONTE_MARIO_DEG, y),
+            tr("They look like degrees with the longitude from Monte Mario: choose EPSG:4806."),
+        )
+        for code in ("EPSG:7791", "EPSG:7792"):
+            yield (
+                _lands_in_italy(ReferenceSystem.of(code), x, y),
+                tr(
+                    "They look like UTM coordinates: choose their zone and datum, such as EPSG:7791 or EPSG:7792 "
+                    "(RDN2008), EPSG:23032 or EPSG:23033 (ED50)."
+                ),
+            )
+        for code in ("EPSG:3857", "EPSG:7794", "EPSG:5659", "EPSG:3035"):
+            other = ReferenceSystem.of(code)
+            yield _lands_in_italy(other, x, y), tr("They would fit {name} ({crs}).", name=other.name, crs=code)
+        for slipped, advice in self._other_zones(y, x):
+            yield slipped, tr("The axes seem swapped, and the CRS is another.") + " " + advice
+
+    def explain(self, x: float, y: float, lon: float, lat: float) -> str:
+        """Why a point was not accepted, and its likely cause."""
+        point = {"x": x, "y": y, "crs": self.source.label}
+        if abs(lon) <= 360 and abs(lat) <= 90 and abs(y) < 2 * _SUSPECT_SIZE:
+            finding = tr(
+                "In {crs}, the coordinates {x:.12g}, {y:.12g} fall outside Italy, at longitude {lon:.2f}°, "
+                "latitude {lat:.2f}°.",
+                lon=lon,
+                lat=lat,
+                **point,
+            )
+        else:
+            finding = tr("The coordinates {x:.12g}, {y:.12g} cannot be in {crs}.", **point)
+        causes = (advice for slipped, advice in self._guesses(np.array([x]), np.array([y])) if slipped[0])
+        return finding + " " + next(causes, tr("Check the source CRS and the values."))

@@ -1,0 +1,106 @@
+"""What a conversion gives back, and the account of a whole run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..i18n import tr
+from ._pipeline import Floats
+from ._route import Route
+
+if TYPE_CHECKING:
+    from ._operation import Operation
+
+__all__ = ["Result", "Tally"]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Converted points, in the shape they were given in. A refused point is NaN, with route -1."""
+
+    x: Floats
+    y: Floats
+    z: Floats | None
+    route: NDArray[np.int16]
+    """For each point, its index in ``operation.routes``."""
+    operation: Operation = field(repr=False)
+    _refused: NDArray[np.intp] = field(repr=False)
+    _refused_points: tuple[Floats, ...] = field(repr=False)
+
+    @property
+    def accuracy_m(self) -> Floats:
+        """The accuracy of each point's route."""
+        return self.operation.route_accuracies_m[self.route]
+
+    def problem(self, index: int) -> str:
+        """Why the point at ``index`` (in the flattened arrays) was refused; nothing if it was not."""
+        position = int(np.searchsorted(self._refused, index))
+        if position == self._refused.size or self._refused[position] != index:
+            return ""
+        return self.operation.explain(*(float(values[position]) for values in self._refused_points))
+
+
+class Tally:
+    """Counts the points that took each route of ``operation``, over any number of results."""
+
+    def __init__(self, operation: Operation) -> None:
+        self.operation = operation
+        self._counts = np.zeros(len(operation.routes), dtype=np.int64)
+
+    def add(self, result: Result) -> None:
+        """Count the points of ``result`` that were converted."""
+        self._counts += np.bincount(np.ravel(result.route) + 1, minlength=self._counts.size + 1)[1:]
+
+    @property
+    def used(self) -> list[tuple[Route, int]]:
+        """The routes that some point took, each with its count."""
+        return [(route, int(count)) for route, count in zip(self.operation.routes, self._counts) if count]
+
+    @property
+    def _routes(self) -> list[Route]:
+        return [route for route, _ in self.used] or [self.operation.routes[0]]
+
+    @property
+    def name(self) -> str:
+        """The names of the routes used; with no point, that of the first route."""
+        return "; ".join(dict.fromkeys(route.name for route in self._routes))
+
+    @property
+    def accuracy_m(self) -> float:
+        """The worst accuracy among the routes used."""
+        return max(route.accuracy_m for route in self._routes)
+
+    def lines(self) -> list[str]:
+        """For the log: each route used, with its count, accuracy and pipeline."""
+        lines = []
+        for route, count in self.used or [(self.operation.routes[0], 0)]:
+            values = {"name": route.name, "accuracy": route.accuracy_m, "count": count}
+            lines.append(tr("Operation: {name}. Accuracy: {accuracy:g} m. Points: {count}.", **values))
+            if route.height_accuracy_m is not None:
+                lines.append(tr("Accuracy of the heights: {accuracy:g} m.", accuracy=route.height_accuracy_m))
+            lines.append(tr("PROJ pipeline: {pipeline}", pipeline=route.pipeline))
+            if route.gdal_pipeline != route.pipeline:
+                lines.append(tr("The same for GDAL's -ct, north first: {pipeline}", pipeline=route.gdal_pipeline))
+        return lines
+
+    def warnings(self) -> list[str]:
+        """For the log: what the user must know of the operation, and of the routes used."""
+        warnings = list(self.operation.warnings)
+        fallen = [(route, count) for route, count in self.used if route.is_fallback]
+        if fallen:
+            warnings.append(
+                tr(
+                    "Points outside the grids, converted without them: {count}. Their accuracy is {accuracy:g} m.",
+                    count=sum(count for _, count in fallen),
+                    accuracy=max(route.accuracy_m for route, _ in fallen),
+                )
+            )
+        counts: dict[str, int] = {}
+        for route, count in self.used:
+            if route.warning:
+                counts[route.warning] = counts.get(route.warning, 0) + count
+        return warnings + [tr("{warning} Points: {count}.", warning=text, count=n) for text, n in counts.items()]

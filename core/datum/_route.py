@@ -1,0 +1,142 @@
+"""A leg is one method between two datums; a route is the legs that take a point all the way."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._cache import CachedFile
+from ._datums import Datum
+from ._pipeline import Floats, Steps, as_pipeline, inverted
+from ._regions import Zones
+
+__all__ = ["Area", "Box", "InZones", "Leg", "Mask", "Route", "grids_option"]
+
+Mask = NDArray[np.bool_]
+_SWAP = "+proj=axisswap +order=2,1"
+
+
+class Area(Protocol):
+    """Where a method may be used."""
+
+    def holds(self, lon: Floats, lat: Floats, zones: Zones) -> Mask:
+        """Which points it holds, from their approximate degrees on ETRF2000 and their zones."""
+
+
+@dataclass(frozen=True)
+class Box:
+    """An area between meridians and parallels, in degrees. It crosses 180° if ``west`` exceeds ``east``."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    def holds(self, lon: Floats, lat: Floats, zones: Zones | None = None) -> Mask:
+        """Which points it holds."""
+        past_west, before_east = lon >= self.west, lon <= self.east
+        between = past_west & before_east if self.west <= self.east else past_west | before_east
+        return between & (lat >= self.south) & (lat <= self.north)
+
+    def widened(self, margin: float) -> Box:
+        """With ``margin`` degrees more on each side."""
+        return Box(self.west - margin, self.south - margin, self.east + margin, self.north + margin)
+
+    def meets(self, other: Box) -> bool:
+        """Whether two boxes that do not cross 180° share a point."""
+        return (
+            self.west <= other.east
+            and other.west <= self.east
+            and self.south <= other.north
+            and other.south <= self.north
+        )
+
+
+@dataclass(frozen=True)
+class InZones:
+    """The area of some zones of the map of regions."""
+
+    codes: tuple[int, ...]
+
+    def holds(self, lon: Floats, lat: Floats, zones: Zones) -> Mask:
+        """Which points it holds."""
+        return functools.reduce(np.logical_or, (zones == code for code in self.codes))
+
+
+def grids_option(files: Sequence[CachedFile]) -> str:
+    """The ``+grids`` word of a step."""
+    paths = ",".join(file.for_proj for file in files)
+    return f'+grids="{paths}"' if any(mark.isspace() or mark == "=" for mark in paths) else f"+grids={paths}"
+
+
+@dataclass(frozen=True)
+class Leg:
+    """Steps from radians on one datum to radians on another. None stands for a foreign datum."""
+
+    source: Datum | None
+    target: Datum | None
+    name: str
+    accuracy_m: float
+    steps: Steps = ()
+    warnings: tuple[str, ...] = ()
+    areas: tuple[Area, ...] = ()
+    files: tuple[CachedFile, ...] = ()
+
+    def reversed(self) -> Leg:
+        """The same method, the other way."""
+        return dataclasses.replace(self, source=self.target, target=self.source, steps=inverted(self.steps))
+
+
+@dataclass(frozen=True)
+class Route:
+    """One explicit PROJ pipeline, with its name, its accuracy and the area where it is used."""
+
+    name: str
+    accuracy_m: float
+    """The worse of position and height, where heights are changed."""
+    height_accuracy_m: float | None
+    """None where heights are kept."""
+    warning: str
+    """What the user must be told if a point goes this way, or nothing."""
+    is_fallback: bool
+    """It takes the points that the grids do not cover."""
+    steps: Steps = field(repr=False)
+    """The whole pipeline, each step without ``+step``."""
+    onward_steps: Steps = field(repr=False)
+    """The same from degrees on the source datum, where the route of a point is chosen."""
+    areas: tuple[Area, ...] = field(repr=False)
+    files: tuple[CachedFile, ...] = field(repr=False)
+    north_first: tuple[bool, bool] = field(repr=False)
+
+    @property
+    def grid_files(self) -> tuple[Path, ...]:
+        """The compiled grids that the pipeline reads. Asking for them writes them again if the cache was emptied."""
+        for file in self.files:
+            file.restore()
+        return tuple(file.path for file in self.files)
+
+    @property
+    def pipeline(self) -> str:
+        """With x east first and angles in degrees: for ``cct``, pyproj and a QGIS project's coordinate operation."""
+        return self._text(self.steps)
+
+    @property
+    def gdal_pipeline(self) -> str:
+        """In the axis order of the two CRSs' authority, as the ``-ct`` of ``ogr2ogr`` and ``gdalwarp`` wants it.
+
+        It is the same as :attr:`pipeline` unless a CRS is north first, as EPSG:4326 and EPSG:6707 are.
+        """
+        before, after = ([_SWAP] * swapped for swapped in self.north_first)
+        return self._text((*before, *self.steps, *after))
+
+    def _text(self, steps: Steps) -> str:
+        for file in self.files:
+            file.restore()
+        return as_pipeline(steps)
