@@ -1,10 +1,12 @@
 """Geodetic astronomy with no almanac: azimuths and fixes by the stars and the Sun; deflection of the vertical."""
 
-from ._azimuth import AzimuthPair, StarAzimuth, star_azimuth
+from ._azimuth import MAX_POINTINGS, AzimuthPair, StarAzimuth, star_azimuth
 from ._catalogue import Star, Sun, find_body, stars
 from ._deflection import Deflection, GeoidProfile, deflection, geoid_profile
 from ._field_book import AZIMUTH_COLUMNS, FIX_COLUMNS, read_pointings
-from ._fix import FixPlace, FixSight, StarFix, star_fix
+from ._fix import MAX_FIX_POINTINGS, FixSight, StarFix, star_fix
+from ._fix_model import MAX_SETS
+from ._fix_quality import FixPlace
 from ._pointings import Corrections, Pointing
 from ._refraction import Atmosphere
 from ._sky import SkyPosition, sky_position
@@ -12,6 +14,9 @@ from ._sky import SkyPosition, sky_position
 __all__ = [
     "AZIMUTH_COLUMNS",
     "FIX_COLUMNS",
+    "MAX_FIX_POINTINGS",
+    "MAX_POINTINGS",
+    "MAX_SETS",
     "Atmosphere",
     "AzimuthPair",
     "Corrections",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,17 +13,13 @@ from ..i18n import tr
 from ..text import format_number
 from ._catalogue import is_mark
 from ._ephemeris import ARCSECOND, SIDEREAL_RATE
-from ._pairs import circular_mean, face_difference, pair_faces
+from ._pairs import circular_mean, face_difference, face_warnings, mark_readings, pair_faces
 from ._pointings import Corrections, Pointing, check_position, row_error
 from ._sky import LOWEST_ZENITH, Sky, azimuth_rates, wrapped
 
 __all__ = ["MAX_POINTINGS", "AzimuthPair", "StarAzimuth", "star_azimuth"]
 
 MAX_POINTINGS = 10_000
-# Two readings of the mark further apart than this were not made on the same setting of the circle.
-_MOVED_CIRCLE = np.radians(0.1)
-# Collimation and a tilted trunnion axis part the faces by less than this in an instrument fit for use.
-_LARGE_FACE_DIFFERENCE = 180 * ARCSECOND
 
 
 @dataclass(frozen=True)
@@ -90,8 +86,8 @@ def star_azimuth(
     eligible = np.array([not whole or len(group) == 2 or sights[group[0]].face == 0 for group in groups])
     faces = np.array([face_difference(sights, norths, group) for group in groups])
     sets = [sights[group[0]].set_name for group in groups]
-    mark_readings = _mark_readings(marks, sights, tolerance_arcsec * ARCSECOND, warnings)
-    mark_means = {name: circular_mean(readings) for name, readings in mark_readings.items()}
+    of_mark = mark_readings(marks, sights, tolerance_arcsec * ARCSECOND, warnings)
+    mark_means = {name: circular_mean(readings) for name, readings in of_mark.items()}
     north = np.array([circular_mean(norths[group]) for group in groups])
     values = np.array([mark_means[name] for name in sets]) - north
 
@@ -101,17 +97,20 @@ def star_azimuth(
     used = sound if reject_suspects and sound.any() else eligible
     mean = circular_mean(values[used])
     residuals = wrapped(values - mean)
-    sigma = _deviation(residuals[used], np.array(sets)[used], mark_readings)
+    sigma = _deviation(residuals[used], np.array(sets)[used], of_mark)
 
-    warnings += _face_warnings([sights[index].row for index in lone], bool(whole), faces)
+    warnings += face_warnings([sights[index].row for index in lone], bool(whole), faces)
     if suspect.any():
         rows = ", ".join("+".join(str(sights[i].row) for i in groups[place]) for place in np.flatnonzero(suspect)[:20])
         shift = float(wrapped(circular_mean(values[sound]) - mean)) / ARCSECOND if sound.any() else math.nan
         warnings.append(_suspect_warning(rows, tolerance_arcsec, shift, reject_suspects))
+    kept_groups = [group for group, kept in zip(groups, used) if kept]
+    if len(kept_groups) > 2 and np.ptp(residuals[used]) > tolerance_arcsec * ARCSECOND:
+        warnings += _hour_warnings(sights, corrections, (latitude, longitude), kept_groups, azimuths, residuals[used])
     if math.isnan(sigma):
         warnings.append(tr("One determination has no deviation and no check. Observe at least four pairs."))
 
-    members = [index for group, kept in zip(groups, used) if kept for index in group]
+    members = [index for group in kept_groups for index in group]
     by_latitude, by_longitude = (rate[members] for rate in azimuth_rates(azimuths, zeniths, np.radians(latitude)))
     time_rate = float(np.mean(by_longitude * sky.timed[members]) * SIDEREAL_RATE / ARCSECOND)
     if corrections.dut1_s is None and 0.9 * abs(time_rate) > 1:
@@ -175,59 +174,7 @@ def _refuse_hidden(sights: Sequence[Pointing], names: Sequence[str], zeniths: np
             )
 
 
-def _mark_readings(
-    marks: Sequence[Pointing], sights: Sequence[Pointing], tolerance: float, warnings: list[str]
-) -> dict[str, np.ndarray]:
-    """For each set, the readings of the mark in radians, one a pair of faces."""
-    readings = np.radians([mark.face_one_reading for mark in marks])
-    whole, lone = pair_faces(marks, [""] * len(marks))
-    faces = np.array([face_difference(marks, readings, pair) for pair in whole])
-    by_set: dict[str, list[list[int]]] = {}
-    for pair in whole:
-        by_set.setdefault(marks[pair[0]].set_name, []).append(pair)
-    paired = set(by_set)
-    left_out = [marks[index].row for index in lone if marks[index].set_name in paired]
-    single = [index for index in lone if marks[index].set_name not in paired]
-    for index in single:
-        by_set.setdefault(marks[index].set_name, []).append([index])
-    warnings += _face_warnings(left_out, True, faces)
-    if single:
-        warnings.append(tr("The mark was read in one face only, so the collimation error stays in the azimuth."))
-    for sight in sights:
-        if sight.set_name not in by_set:
-            raise row_error(
-                sight.row, tr("The set '{name}' has no reading of the mark. Each set needs one.", name=sight.set_name)
-            )
-    means = {}
-    for name, pairs in by_set.items():
-        means[name] = np.array([circular_mean(readings[pair]) for pair in pairs])
-        offsets = wrapped(means[name] - means[name][0])
-        spread = offsets.max() - offsets.min()
-        first, second = sorted(marks[min(pairs[place])].row for place in (offsets.argmin(), offsets.argmax()))
-        if spread > _MOVED_CIRCLE:
-            raise InputError(
-                tr(
-                    "The readings of the mark in rows {first} and {second} differ by {degrees}°. If the circle was "
-                    "moved, add a column 'set' that names each of its settings; if not, correct the reading.",
-                    first=first,
-                    second=second,
-                    degrees=format_number(math.degrees(spread), 2),
-                )
-            )
-        if spread > 2 * tolerance:
-            warnings.append(
-                tr(
-                    "The readings of the mark in rows {first} and {second} differ by {arcsec}″: the instrument may "
-                    "have turned. Their mean was used.",
-                    first=first,
-                    second=second,
-                    arcsec=format_number(spread / ARCSECOND, 0),
-                )
-            )
-    return means
-
-
-def _deviation(residuals: np.ndarray, sets: np.ndarray, mark_readings: dict[str, np.ndarray]) -> float:
+def _deviation(residuals: np.ndarray, sets: np.ndarray, of_mark: dict[str, np.ndarray]) -> float:
     """The deviation of the mean. The pairs of a set share its readings of the mark, and so their error."""
 
     def variance_of_mean(values: np.ndarray) -> float:
@@ -237,35 +184,38 @@ def _deviation(residuals: np.ndarray, sets: np.ndarray, mark_readings: dict[str,
         return math.nan
     names = np.unique(sets)
     if len(names) == 1:
-        marks = mark_readings[str(names[0])]
+        marks = of_mark[str(names[0])]
         return math.sqrt(variance_of_mean(residuals) + variance_of_mean(wrapped(marks - marks[0])))
     set_means = np.array([residuals[sets == name].mean() for name in names])
     return math.sqrt(max(variance_of_mean(residuals), variance_of_mean(set_means)))
 
 
-def _face_warnings(lone_rows: list[int], left_out: bool, differences: np.ndarray) -> list[str]:
-    warnings = []
-    if lone_rows and left_out:
-        warnings.append(
-            tr(
-                "These rows have no pointing in the other face and are left out of the mean: {rows}.",
-                rows=", ".join(map(str, lone_rows[:20])) + ("…" if len(lone_rows) > 20 else ""),
-            )
+def _hour_warnings(
+    sights: Sequence[Pointing],
+    corrections: Corrections,
+    station: tuple[float, float],
+    groups: list[list[int]],
+    azimuths: np.ndarray,
+    residuals: np.ndarray,
+) -> list[str]:
+    """A wrong time zone moves all pairs alike, and shows only as a slow drift: see whether whole hours remove it."""
+    spreads = {}
+    for hours in (-2, -1, 1, 2):
+        clock = corrections.clock_s + 3600 * hours
+        if abs(clock) <= 86400:
+            moved = Sky(sights, replace(corrections, clock_s=clock)).seen_from(*np.radians(station))[0] - azimuths
+            values = residuals + np.array([circular_mean(moved[group]) for group in groups])
+            spreads[hours] = float(np.std(wrapped(values - values[0])))
+    best = min(spreads, key=lambda hours: spreads[hours])
+    if 3 * spreads[best] > np.std(residuals):
+        return []
+    return [
+        tr(
+            "The pairs agree far better with every time changed by {hours} h, so this azimuth is probably wrong. "
+            "Check the time zone and daylight saving, and that the longitude counts from Greenwich.",
+            hours=f"{best:+d}",
         )
-    elif lone_rows:
-        warnings.append(
-            tr("No body was observed in both faces, so collimation and trunnion errors stay in the azimuth.")
-        )
-    largest = np.nan_to_num(np.abs(differences)).max(initial=0.0)
-    if largest > _LARGE_FACE_DIFFERENCE:
-        warnings.append(
-            tr(
-                "Two faces disagree by {arcsec}″. Check the readings and the times; for the Sun, that each row names "
-                "its limb, left and right as the naked eye sees them.",
-                arcsec=format_number(largest / ARCSECOND, 0),
-            )
-        )
-    return warnings
+    ]
 
 
 def _suspect_warning(rows: str, tolerance_arcsec: float, shift_arcsec: float, rejected: bool) -> str:

@@ -13,33 +13,18 @@ from ..i18n import tr
 from ..least_squares import Solution, error_ellipses, normal_critical
 from ..text import format_number
 from ._catalogue import is_mark
-from ._ephemeris import ARCSECOND, SIDEREAL_RATE, unit_vector
+from ._ephemeris import ARCSECOND, unit_vector
 from ._fix_model import FixModel
+from ._fix_quality import EARTH_RADIUS_M, FixPlace, distance_warnings, observing_warnings, solution_warnings
 from ._pointings import Corrections, Pointing, check_position, row_error
 from ._refraction import Atmosphere
 from ._sky import LOWEST_ZENITH, Sky, wrapped
 
-__all__ = ["MAX_FIX_POINTINGS", "FixPlace", "FixSight", "StarFix", "star_fix"]
+__all__ = ["MAX_FIX_POINTINGS", "FixSight", "StarFix", "star_fix"]
 
 MAX_FIX_POINTINGS = 2_000
-_EARTH_RADIUS_M = 6_371_000.0
 _ITALY = (42.0, 12.5)
 _RIVAL_SQUARES = 11.8  # chi-square for two unknowns at 99.7 %
-_WEAK_DILUTION = 10.0
-_LOW_ZENITH_DEG = 75.0
-
-
-@dataclass(frozen=True)
-class FixPlace:
-    """A solution in degrees, with its standard ellipse on the ground; the major axis is clockwise from north."""
-
-    latitude: float
-    longitude: float
-    sigma_north_m: float
-    sigma_east_m: float
-    semimajor_m: float
-    semiminor_m: float
-    major_azimuth_deg: float
 
 
 @dataclass(frozen=True)
@@ -96,15 +81,14 @@ def star_fix(
     corrections, atmosphere = corrections or Corrections(), atmosphere or Atmosphere()
     if not (0 < sigma_arcsec <= 3600 and 0 <= time_sigma_s <= 600):
         raise InputError(tr("The deviation of a pointing must be above 0 and up to 3600″, that of a time 0 to 600 s."))
-    near = near or _ITALY
-    check_position(*near)
+    check_position(*near or _ITALY)
     sights = _sights(pointings)
     sky = Sky(sights, corrections)
     model = FixModel(sights, sky, atmosphere, sigma_arcsec * ARCSECOND, time_sigma_s)
     if model.equations < model.unknowns:
         raise _too_few()
     solutions = _visible(_best_solutions(model), sky, sights)
-    solutions.sort(key=lambda found: _separation(found.unknowns, np.radians(near)))
+    solutions.sort(key=lambda found: _separation(found.unknowns, np.radians(near or _ITALY)))
     solution = solutions[0]
     place, *others = map(_place, solutions)
 
@@ -118,8 +102,9 @@ def star_fix(
     dilution = math.sqrt(np.linalg.eigvalsh(_ground_cofactors(solution))[-1] / np.mean(solution.sigmas**2))
     warnings = [
         *sky.warnings(),
-        *_solution_warnings(solution, place, others, dilution, [sights[index].row for index in suspects]),
-        *_observing_warnings(model, sights, corrections, place),
+        *solution_warnings(solution, place, others, dilution, [sights[index].row for index in suspects]),
+        *distance_warnings(place, near),
+        *observing_warnings(model, sights, corrections, place),
     ]
     return StarFix(
         place,
@@ -229,7 +214,7 @@ def _ground_cofactors(solution: Solution) -> np.ndarray:
 
 
 def _place(solution: Solution) -> FixPlace:
-    (north, cross), (_, east) = _ground_cofactors(solution) * (_scale(solution) * _EARTH_RADIUS_M) ** 2
+    (north, cross), (_, east) = _ground_cofactors(solution) * (_scale(solution) * EARTH_RADIUS_M) ** 2
     ellipse = error_ellipses(east, north, cross)
     return FixPlace(
         math.degrees(solution.unknowns[0]),
@@ -247,61 +232,3 @@ def _suspects(solution: Solution, model: FixModel) -> list[int]:
     sizes = np.nan_to_num(np.abs(solution.normalized_residuals))
     failed = (sizes > normal_critical(0.01, len(sizes))) & (sizes > 0.99 * sizes.max())
     return np.unique(np.concatenate([model.with_reading, model.with_zenith])[failed]).tolist()
-
-
-def _solution_warnings(
-    solution: Solution, place: FixPlace, others: list[FixPlace], dilution: float, suspect_rows: list[int]
-) -> list[str]:
-    warnings = [
-        tr(
-            "A second solution fits as well: latitude {latitude}°, longitude {longitude}°. The result is the one "
-            "nearer to the approximate position, or to Italy if none was given. Observe another star to decide.",
-            latitude=format_number(other.latitude, 5),
-            longitude=format_number(other.longitude, 5),
-        )
-        for other in others
-    ]
-    if dilution > _WEAK_DILUTION:
-        warnings.append(
-            tr(
-                "The geometry is weak: an error of observation grows {factor} times in the position, which is "
-                "uncertain by {metres} m. Add stars in other directions and at other heights.",
-                factor=format_number(dilution, 0),
-                metres=format_number(place.semimajor_m, 0),
-            )
-        )
-    if not solution.dof:
-        warnings.append(tr("No observation is redundant, so a wrong one would not show. Observe another star."))
-    if suspect_rows:
-        warnings.append(
-            tr(
-                "The observations disagree {ratio} times more than their deviations allow. Suspect rows: {rows}. "
-                "Check the star's name, the time and the readings there, then run again.",
-                ratio=format_number(solution.sigma0, 1),
-                rows=", ".join(map(str, suspect_rows[:20])),
-            )
-        )
-    return warnings
-
-
-def _observing_warnings(
-    model: FixModel, sights: Sequence[Pointing], corrections: Corrections, place: FixPlace
-) -> list[str]:
-    warnings = []
-    low = model.with_zenith[model.observed_zeniths_deg > _LOW_ZENITH_DEG]
-    if len(low):
-        warnings.append(
-            tr(
-                "Refraction is uncertain under 15° of altitude, so these rows weigh less: {rows}.",
-                rows=", ".join(str(sights[index].row) for index in low[:20]),
-            )
-        )
-    if corrections.dut1_s is None and model.sky.timed.any():
-        warnings.append(
-            tr(
-                "DUT1 was not given and is taken as zero, which can put the position {metres} m east or west, beyond "
-                "what the ellipse shows. Take it from the IERS's Bulletin A.",
-                metres=format_number(0.9 * SIDEREAL_RATE * _EARTH_RADIUS_M * math.cos(math.radians(place.latitude)), 0),
-            )
-        )
-    return warnings

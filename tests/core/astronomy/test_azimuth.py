@@ -188,3 +188,14 @@ def test_books_that_cannot_be_reduced(pointings, message):
 def test_the_limit():
     with pytest.raises(LimitError):
         star_azimuth(book() * 1001, *PAD)
+
+
+@pytest.mark.parametrize(("body", "hours"), [("Polaris", 2), ("Polaris", -1), ("Regulus", 1)])
+def test_a_wrong_time_zone_is_named(body, hours):
+    true = book((1, -1, 0, 2, -1, 0, 1, -2), body=body)
+    wrong = [replace(each, time=each.time and each.time + timedelta(hours=hours)) for each in true]
+    assert f"changed by {-hours:+d} h" in " ".join(star_azimuth(wrong, *PAD).warnings)
+
+
+def test_a_blunder_is_not_blamed_on_the_time_zone():
+    assert "time changed" not in " ".join(star_azimuth(book((1, -1, 0, 60)), *PAD).warnings)

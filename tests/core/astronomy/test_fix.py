@@ -159,3 +159,11 @@ def test_rows_that_cannot_be_used():
         star_fix([Pointing("Vega", EVENING, zenith=120, row=4)])
     with pytest.raises(LimitError):
         star_fix(sights(SPREAD[:1], *MILAN) * 2001)
+
+
+def test_a_wrong_hour_leaves_no_residual_but_is_reported():
+    late = [replace(each, time=each.time + timedelta(hours=1)) for each in sights(SPREAD, *MILAN)]
+    fix = star_fix(late, KNOWN)
+    assert fix.place.longitude == pytest.approx(MILAN[1] - 15.041, abs=0.001)
+    assert "outside Italy" in fix.warnings[0]
+    assert "km from the approximate one" in star_fix(late, KNOWN, near=(45, 9)).warnings[0]
