@@ -37,6 +37,11 @@ class AzimuthPair:
     suspect: bool
     used: bool
 
+    @property
+    def rows(self) -> str:
+        """The pair's rows in the table, as ``7+8``."""
+        return "+".join(map(str, sorted(pointing.row for pointing in self.pointings)))
+
 
 @dataclass(frozen=True)
 class StarAzimuth:
@@ -44,11 +49,13 @@ class StarAzimuth:
 
     The deviation comes from the scatter alone. The three rates say what an error common to all pairs would add: arc
     seconds of azimuth for one second of time, and for one arc second of latitude or of longitude.
+    ``mark_readings_deg`` is the mark's mean reading in each set.
     """
 
     azimuth_deg: float
     sigma_deg: float
     pairs: tuple[AzimuthPair, ...]
+    mark_readings_deg: dict[str, float]
     latitude: float
     longitude: float
     corrections: Corrections
@@ -137,8 +144,17 @@ def star_azimuth(
         for place, group in enumerate(groups)
     )
     rates = time_rate, float(by_latitude.mean()), float(by_longitude.mean())
+    readings = {name: math.degrees(reading) for name, reading in mark_means.items()}
     return StarAzimuth(
-        math.degrees(mean) % 360, math.degrees(sigma), pairs, latitude, longitude, corrections, *rates, tuple(warnings)
+        math.degrees(mean) % 360,
+        math.degrees(sigma),
+        pairs,
+        readings,
+        latitude,
+        longitude,
+        corrections,
+        *rates,
+        tuple(warnings),
     )
 
 

@@ -73,6 +73,13 @@ class Deflection:
     latitude: np.ndarray
     warnings: tuple[str, ...]
 
+    @classmethod
+    def of(cls, xi_arcsec: ArrayLike, eta_arcsec: ArrayLike, latitude: ArrayLike) -> Deflection:
+        """Deflections that are already known, as from a geoid model."""
+        xi, eta, phi = _arrays(xi_arcsec, eta_arcsec, latitude)
+        _check(phi, np.zeros_like(phi), xi, eta)
+        return cls(xi, eta, phi, tuple(_unusual(xi, eta)))
+
     @property
     def total_arcsec(self) -> np.ndarray:
         """The angle between the vertical and the normal."""
@@ -129,6 +136,11 @@ class GeoidProfile:
     sigma_m: np.ndarray
     misclosure_m: float
     warnings: tuple[str, ...]
+
+    @property
+    def rise_m(self) -> float:
+        """The last undulation minus the first."""
+        return float(self.undulation_m[-1] - self.undulation_m[0])
 
 
 def geoid_profile(

@@ -8,9 +8,11 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError
 from ..i18n import tr
-from ..text import DEFAULT_TIME_ZONE, AngleUnit, Column, Table, excerpt, fold, parse_angle, parse_date
+from ..text import DEFAULT_TIME_ZONE, AngleUnit, Column, Table, excerpt, fold, parse_angle, parse_date, parse_time
 from ._catalogue import is_mark, name_key
 from ._pointings import Pointing
 from ._sky import body_of
@@ -40,14 +42,23 @@ _ZENITH = Column(
 _EXTRAS = (
     Column("set", ("strato", "serie", "series", "round", "reiterazione"), required=False, is_text=True),
     Column("limb", ("lembo", "bordo", "edge"), required=False, is_text=True),
-    Column("gha", ("greenwich hour angle", "hour angle", "angolo orario", "angolo orario greenwich"), required=False),
+    Column(
+        "gha",
+        ("greenwich hour angle", "hour angle", "angolo orario", "angolo orario greenwich", "gha h"),
+        required=False,
+    ),
     Column("declination", ("declinazione", "dec", "decl", "delta"), required=False),
-    Column("right_ascension", ("ascensione retta", "ra", "ar", "right ascension h"), required=False),
-    Column("sidereal_time", ("tempo siderale", "tempo sidereo", "gst", "tsg", "sidereal time h"), required=False),
+    Column("right_ascension", ("ascensione retta", "ra", "ar", "right ascension h", "ra h"), required=False),
+    Column(
+        "sidereal_time",
+        ("tempo siderale", "tempo sidereo", "gst", "tsg", "sidereal time h", "gst h", "gst0"),
+        required=False,
+    ),
 )
 AZIMUTH_COLUMNS = (_BODY, _TIME, _DATE, _FACE, _READING, *_EXTRAS)
 FIX_COLUMNS = (_BODY, _TIME, _DATE, _FACE, _READING.optional(), _ZENITH, *_EXTRAS)
 
+_UNITS = {"h": 15.0, "hours": 15.0, "ore": 15.0, "deg": 1.0, "degrees": 1.0, "gradi": 1.0, "gon": 0.9}
 _NUMBERED_FACES = {
     **dict.fromkeys(("1", "i", "f1", "face1", "facei", "faccia1", "prima", "direct", "diritto", "dritto"), 1),
     **dict.fromkeys(("2", "ii", "f2", "face2", "faceii", "faccia2", "seconda", "reverse", "capovolto"), 2),
@@ -99,10 +110,36 @@ def _limb(text: str) -> tuple[int, int]:
     return sum(sideways), sum(upwards)
 
 
-def _hours(cell: Any) -> float:
-    """Hours, from 2.59176, 2:35:30.3 or 2h35m30.3s, or from degrees that are marked as such."""
-    text = str(cell)
-    return parse_angle(text) / (15 if re.search("[hHdDgG°º˚⁰^]", text) else 1)
+def _almanac(table: Table, name: str, degrees_per_unit: float) -> np.ndarray:
+    """An almanac's column as degrees. A mark in the cell, or else a unit in the heading, overrules the usual unit."""
+    heading = table.heading(name).replace("°", " deg")
+    per_unit = next((_UNITS[word] for word in fold(heading).split()[1:] if word in _UNITS), degrees_per_unit)
+
+    def parse(cell: Any) -> float:
+        text = str(cell)
+        degrees = parse_angle(text, axis="y" if name == "declination" else None)
+        return degrees if re.search("[hHdDgGcC°º˚⁰^]", text) else degrees * per_unit
+
+    return np.array(table.parsed(name, parse, math.nan), dtype=float)
+
+
+def _note_zone(table: Table, zone: str, times: list[tuple[str, datetime]]) -> None:
+    """Say in the log how the times became UTC."""
+    local = [(text, time) for text, time in times if parse_time(text, "+00:00") != parse_time(text, "+01:00")]
+    notes = []
+    if local:
+        text, time = local[0]
+        notes.append(
+            tr(
+                "Times with no offset are read in the zone {zone}: '{value}' is {utc} UTC.",
+                zone=zone,
+                value=excerpt(text),
+                utc=f"{time:%H:%M:%S}",
+            )
+        )
+    if len(local) < len(times):
+        notes.append(tr("Times that carry their own UTC offset are read with it."))
+    table.layout.notes += [note for note in notes if note not in table.layout.notes]
 
 
 def _times(table: Table, zone: str, wanted: list[bool]) -> list[datetime | None]:
@@ -117,6 +154,7 @@ def _times(table: Table, zone: str, wanted: list[bool]) -> list[datetime | None]
     cells[table.layout.positions["time"]] = [text if keep else "" for text, keep in zip(written, wanted)]
     times: list[Any] = replace(table, cells=cells).times("time", zone)
     given = [time for time in times if time]
+    _note_zone(table, zone, [(text, time) for text, time in zip(written, times) if time])
     if len(given) > 1 and not any(time.second or time.microsecond for time in given):
         table.layout.warn(
             tr(
@@ -137,10 +175,10 @@ def read_pointings(table: Table, unit: AngleUnit, zone: str = DEFAULT_TIME_ZONE)
     numbers = {
         "reading": table.angles("reading", unit),
         "zenith": table.angles("zenith", unit),
-        "declination": table.angles("declination", axis="y"),
-        "hour_angle": table.angles("gha"),
-        "right_ascension_h": table.parsed("right_ascension", _hours, math.nan),
-        "sidereal_time_h": table.parsed("sidereal_time", _hours, math.nan),
+        "declination": _almanac(table, "declination", 1),
+        "hour_angle": _almanac(table, "gha", 1),
+        "right_ascension_h": _almanac(table, "right_ascension", 15) / 15,
+        "sidereal_time_h": _almanac(table, "sidereal_time", 15) / 15,
     }
     pointings, reasons = [], {}
     for index, body in enumerate(bodies):

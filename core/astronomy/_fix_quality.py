@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 from pyproj import Geod
 
 from ..i18n import tr
@@ -34,6 +35,19 @@ class FixPlace:
     semimajor_m: float
     semiminor_m: float
     major_azimuth_deg: float
+
+    def offsets(self) -> tuple[np.ndarray, np.ndarray]:
+        """The ellipse as a ring of metres east and north of its centre."""
+        turn = np.linspace(0, 2 * np.pi, 73)
+        # North is the real axis and east the imaginary one, so that an azimuth turns as an argument does.
+        ring = self.semimajor_m * np.cos(turn) + 1j * self.semiminor_m * np.sin(turn)
+        ring = ring * np.exp(1j * math.radians(self.major_azimuth_deg))
+        return ring.imag, ring.real
+
+    def outline(self) -> tuple[np.ndarray, np.ndarray]:
+        """The ellipse as a ring of longitudes and latitudes."""
+        east, north = np.degrees(np.array(self.offsets()) / EARTH_RADIUS_M)
+        return self.longitude + east / math.cos(math.radians(self.latitude)), np.clip(self.latitude + north, -90, 90)
 
 
 def solution_warnings(

@@ -1,0 +1,1 @@
+"""Azimuths and positions by the stars, and the deflection of the vertical."""

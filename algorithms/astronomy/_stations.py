@@ -1,0 +1,59 @@
+"""What the algorithms that read a table of stations have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ... import core
+from ...core.i18n import tr
+from .. import conversion, parameters, styles
+from ..base import Run
+
+__all__ = ["Stations", "station_parameters", "value_style"]
+
+
+def station_parameters(**more_columns: str) -> list[Any]:
+    """The table, its CRS, and how its latitudes and longitudes are written."""
+    columns = {name: label for name, label in parameters.point_fields().items() if name != "z"}
+    formats = [tr("Degrees (decimal or marked DMS)"), tr("Packed DD.MMSS")]
+    return [
+        *parameters.table("INPUT", tr("Stations"), {**columns, **more_columns}),
+        conversion.source_crs_parameter(),
+        parameters.choice("ANGLE_FORMAT", tr("Format of latitudes and longitudes"), formats),
+    ]
+
+
+class Stations:
+    """The opened table of :func:`station_parameters`, and its CRS."""
+
+    def __init__(self, run: Run, columns: Sequence[core.text.Column]) -> None:
+        self.input = run.table(columns, prefer_columns=run.is_set("SOURCE_CRS"))
+        self.crs = conversion.source_crs(run, self.input.crs)
+        self.system = run.system(self.crs)
+        formats = core.text.AngleUnit.DEGREES, core.text.AngleUnit.PACKED
+        self.unit: core.text.AngleUnit = run.choice("ANGLE_FORMAT", formats)
+        run.info(tr("The results refer to the ellipsoid and datum of {crs}.", crs=self.system.label))
+
+    def coordinates(self, table: core.text.Table) -> tuple[Any, Any]:
+        """East and north, or longitude and latitude, in the CRS."""
+        unit = core.text.AngleUnit.DEGREES if self.input.uses_geometry else self.unit
+        return table.coordinates(self.system.is_geographic, unit)
+
+    def latitude_longitude(self, table: core.text.Table) -> tuple[Any, Any]:
+        """In degrees from Greenwich."""
+        x, y = self.coordinates(table)
+        # Changes nothing, but refuses points that cannot be in this CRS, with the likely cause.
+        core.datum.Operation.between(self.system, self.system).transform(x, y)
+        longitude, latitude = self.system.to_geographic(x, y)
+        return latitude, longitude
+
+
+def value_style(expression: str) -> styles.Style:
+    """Points that are labelled with ``expression``."""
+
+    def style(layer: Any) -> None:
+        styles.single(layer, styles.marker(shape="triangle", size_mm=3.2))
+        styles.label(layer, expression)
+
+    return style

@@ -1,0 +1,65 @@
+"""What the reports share. Their facts, names with values, serve the log too."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from datetime import timezone
+
+from ..i18n import tr
+from ..text import Report, format_number
+from ._pointings import Corrections, Pointing
+
+__all__ = [
+    "BLUE",
+    "GREY",
+    "RED",
+    "Facts",
+    "begin_report",
+    "clock_text",
+    "condition_facts",
+    "metres_text",
+    "seconds_text",
+    "utc_text",
+]
+
+Facts = list[tuple[str, str]]
+BLUE, RED, GREY = "#1f4e79", "#c62828", "#999"
+
+
+def seconds_text(arcsec: float, decimals: int = 1, sign: bool = True) -> str:
+    return format_number(arcsec, decimals, sign=sign) + "″" * math.isfinite(arcsec)
+
+
+def metres_text(value: float, decimals: int, sign: bool = False) -> str:
+    return f"{format_number(value, decimals, sign=sign)} m"
+
+
+def utc_text(pointing: Pointing) -> str:
+    """A pointing's time in ISO 8601, before the clock correction; empty if it has none."""
+    return pointing.time.astimezone(timezone.utc).isoformat(timespec="milliseconds")[:23] + "Z" if pointing.time else ""
+
+
+def clock_text(pointing: Pointing) -> str:
+    return utc_text(pointing)[:22].replace("T", " ")
+
+
+def begin_report(title: str, source: str, facts: Facts, warnings: Sequence[str]) -> Report:
+    report = Report(title, source)
+    report.facts(facts)
+    for warning in warnings:
+        report.warning(warning)
+    return report
+
+
+def condition_facts(corrections: Corrections, pointings: Sequence[Pointing]) -> Facts:
+    own = sum(pointing.has_almanac for pointing in pointings)
+    dut1, pole = corrections.dut1_s, (corrections.pole_x_arcsec, corrections.pole_y_arcsec)
+    return [
+        (tr("Almanac"), tr("the table's own values in {count} of {total} pointings", count=own, total=len(pointings)))
+        if own
+        else (tr("Almanac"), tr("built in: Hipparcos stars, IAU 2006 precession")),
+        (tr("Clock correction"), f"{format_number(corrections.clock_s, 2, sign=True)} s"),
+        ("DUT1", tr("not given") if dut1 is None else f"{format_number(dut1, 3, sign=True)} s"),
+        (tr("Pole's x and y"), "; ".join(seconds_text(value, 3) for value in pole) if any(pole) else tr("not given")),
+    ]
