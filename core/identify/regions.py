@@ -1,0 +1,43 @@
+"""Where in Italy a point falls, by outlines good to a few kilometres (scripts/italy_outline.py makes them)."""
+
+from __future__ import annotations
+
+import csv
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+__all__ = ["nearest_regions"]
+
+_KM_PER_DEGREE = 111.2
+# Beyond this box no system is worth a second look.
+_BOX = (2.0, 32.0, 23.0, 50.0)
+
+
+@cache
+def _outlines() -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
+    """Each ring's region, the start and end of every edge, and the position of each ring's first edge."""
+    with Path(__file__).with_name("regions.csv").open(encoding="utf-8") as file:
+        rows = list(csv.reader(line for line in file if not line.startswith("#")))
+    rings = [np.array(numbers.split(), dtype=float).reshape(-1, 2) for _, numbers in rows]
+    firsts = np.cumsum([0, *(len(ring) - 1 for ring in rings[:-1])])
+    return [name for name, _ in rows], np.vstack([r[:-1] for r in rings]), np.vstack([r[1:] for r in rings]), firsts
+
+
+def nearest_regions(longitude: np.ndarray, latitude: np.ndarray) -> tuple[list[str], np.ndarray]:
+    """For a few hundred points at most: the nearest region, and its distance in km (0 inside, inf if far away)."""
+    names, starts, ends, firsts = _outlines()
+    regions, distances = [""] * len(longitude), np.full(len(longitude), np.inf)
+    close = (longitude > _BOX[0]) & (latitude > _BOX[1]) & (longitude < _BOX[2]) & (latitude < _BOX[3])
+    for index in np.flatnonzero(close):
+        scale = _KM_PER_DEGREE * np.array([np.cos(np.radians(latitude[index])), 1.0])
+        x, y = ((starts - (longitude[index], latitude[index])) * scale).T
+        dx, dy = ((ends - starts) * scale).T
+        along = np.clip(-(x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-12), 0, 1)
+        to_rings = np.minimum.reduceat(np.hypot(x + along * dx, y + along * dy), firsts)
+        # A ray to the east crosses a ring an odd number of times from inside it.
+        crosses = ((y > 0) != (ends[:, 1] > latitude[index])) & ((x * dy - y * dx) * dy > 0)
+        to_rings[np.add.reduceat(crosses.astype(int), firsts) % 2 == 1] = 0
+        regions[index], distances[index] = names[int(to_rings.argmin())], to_rings.min()
+    return regions, distances
