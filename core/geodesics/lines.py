@@ -62,10 +62,10 @@ class Lines:
     def back_azimuth(self) -> np.ndarray:
         return wrap_azimuth(self.azimuth2 + 180)
 
-    def draw(self, index: int, spacing: float = 10_000.0, central_meridian: float = 0.0) -> list[np.ndarray]:
+    def draw(self, index: int, spacing: float = 10_000.0) -> list[np.ndarray]:
         """One line as parts of (longitude, latitude) rows at most ``spacing`` metres apart.
 
-        It is cut where it crosses the meridian opposite ``central_meridian``, so that no part spans the map.
+        It is cut where it crosses the antimeridian, so that no part spans the map.
         """
         if not spacing > 0:
             raise InputError(tr("The spacing of the vertices must be more than 0 m."))
@@ -80,26 +80,28 @@ class Lines:
                     limit=MAX_VERTICES,
                 )
             )
+        if length <= spacing and abs(self.longitude2[index] - self.longitude1[index]) <= _LONGITUDE_STEP:
+            ends = [[self.longitude1[index], self.latitude1[index]], [self.longitude2[index], self.latitude2[index]]]
+            return [np.array(ends)]
         along = np.linspace(0, length, max(1, math.ceil(length / spacing)) + 1)
-        points = self._points(index, along, central_meridian)
+        points = self._points(index, along)
         for _ in range(_HALVINGS):
             wide = np.flatnonzero(np.abs(wrap_longitude(np.diff(points[:, 0]))) > _LONGITUDE_STEP)
             if not wide.size or along.size > MAX_VERTICES:
                 break
             along = np.insert(along, wide + 1, (along[wide] + along[wide + 1]) / 2)
-            points = self._points(index, along, central_meridian)
-        parts = self._cut(index, along, points, central_meridian)
-        return [part + np.array([central_meridian, 0.0]) for part in parts]
+            points = self._points(index, along)
+        return self._cut(index, along, points)
 
-    def _points(self, index: int, along: np.ndarray, central_meridian: float) -> np.ndarray:
+    def _points(self, index: int, along: np.ndarray) -> np.ndarray:
         longitude, latitude = self.longitude1[index], self.latitude1[index]
         if self.curve is Curve.RHUMB and abs(latitude) == 90:
             longitude = self.longitude2[index]
         start = finite_arrays(longitude, latitude, self.azimuth1[index], along)
         longitudes, latitudes, _ = _travel(self.ellipsoid, self.curve, *start)
-        return np.column_stack([wrap_longitude(longitudes - central_meridian), latitudes])
+        return np.column_stack([wrap_longitude(longitudes), latitudes])
 
-    def _cut(self, index: int, along: np.ndarray, points: np.ndarray, central_meridian: float) -> list[np.ndarray]:
+    def _cut(self, index: int, along: np.ndarray, points: np.ndarray) -> list[np.ndarray]:
         crossings = np.flatnonzero(np.abs(np.diff(points[:, 0])) > 180 + 1e-9)
         if not crossings.size:
             return [points]
@@ -107,7 +109,7 @@ class Lines:
         before, after = along[crossings], along[crossings + 1]
         for _ in range(_BISECTIONS):
             middle = (before + after) / 2
-            found = self._points(index, middle, central_meridian)
+            found = self._points(index, middle)
             short = np.sign(found[:, 0]) == side
             before, after = np.where(short, middle, before), np.where(short, after, middle)
         parts = np.split(points, crossings + 1)
