@@ -51,6 +51,12 @@ class Surface:
     def geotransform(self) -> tuple[float, ...]:
         return (self.west, self.cell_width, 0.0, self.north, 0.0, -self.cell_height)
 
+    @property
+    def range(self) -> tuple[float, float]:
+        """The least and the greatest value; zeros if there is none."""
+        known = self.values[~np.isnan(self.values)]
+        return (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
+
     def centres(self) -> tuple[np.ndarray, np.ndarray]:
         """x and y of every cell."""
         rows, columns = np.indices(self.values.shape) + 0.5
@@ -151,7 +157,8 @@ def polygon(ring: np.ndarray) -> Any:
 def grid_contours(surface: Surface, levels: list[float], within: np.ndarray | None = None) -> list[Contour]:
     """GDAL's contours of a surface, cut to the polygon whose corners are ``within``.
 
-    By default that is the rectangle of the cells' centres: GDAL only guesses at the outer half of the outer cells.
+    By default that is the rectangle of the cells' centres. Lines also end at the last centre before a missing value:
+    beyond either, GDAL only guesses.
     """
     from osgeo import gdal, ogr
 
@@ -170,10 +177,20 @@ def grid_contours(surface: Surface, levels: list[float], within: np.ndarray | No
         line = feature.GetGeometryRef()
         if line.Length() > 0:
             level = float(wanted[np.abs(wanted - feature["level"]).argmin()])
-            contours += [
-                Contour(level, part) for part in _lines(line if outline.Contains(line) else line.Intersection(outline))
-            ]
+            for part in _lines(line if outline.Contains(line) else line.Intersection(outline)):
+                contours += [Contour(level, points) for points in _between_values(surface, part)]
     return sorted(contours, key=lambda contour: contour.level)
+
+
+def _between_values(surface: Surface, points: np.ndarray) -> Iterator[np.ndarray]:
+    """The stretches of a line that have a value at all four centres round them."""
+    middles = (points[1:] + points[:-1]) / 2
+    rows, columns = surface.values.shape
+    row = ((surface.north - middles[:, 1]) / surface.cell_height - 0.5).clip(0, rows - 2).astype(int)
+    column = ((middles[:, 0] - surface.west) / surface.cell_width - 0.5).clip(0, columns - 2).astype(int)
+    known = ~np.isnan(sum(surface.values[row + down, column + right] for down in (0, 1) for right in (0, 1)))
+    for start, end in np.flatnonzero(np.diff(np.r_[0, known, 0])).reshape(-1, 2):
+        yield points[start : end + 1]
 
 
 def _lines(geometry: Any) -> Iterator[np.ndarray]:

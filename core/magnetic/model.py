@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike
 
 from ..errors import CoordinateError, InputError
 from ..i18n import tr
+from ..text import decimal_year
 from .harmonics import Harmonics
 
-__all__ = ["BLACKOUT_NT", "Date", "Field", "Model", "Uncertainty", "calendar_date", "decimal_year", "declination"]
+__all__ = ["BLACKOUT_NT", "Date", "Field", "Model", "Uncertainty", "calendar_date", "declination"]
 
 Date = Union[float, dt.date, np.ndarray]
 
@@ -25,19 +26,6 @@ _CAUTION_NT = 6000.0
 _LOWEST_M, _HIGHEST_M = -12_000.0, 850_000.0
 _SEMIMAJOR_AXIS_M = 6_378_137.0
 _ECCENTRICITY_SQUARED = 6.694_379_990_14e-3  # WGS84, on which both models are defined
-
-
-def decimal_year(date: dt.date) -> float:
-    """A day (at its start) or an instant, as a year and its fraction.
-
-    >>> decimal_year(dt.date(2024, 7, 2))
-    2024.5
-    """
-    days = float(date.timetuple().tm_yday - 1)
-    if isinstance(date, dt.datetime):
-        clock = dt.timedelta(hours=date.hour, minutes=date.minute, seconds=date.second)
-        days += (clock - (date.utcoffset() or dt.timedelta())) / dt.timedelta(days=1)
-    return date.year + days / (365 + calendar.isleap(date.year))
 
 
 def calendar_date(year: float) -> dt.date:

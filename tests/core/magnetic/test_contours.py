@@ -35,7 +35,7 @@ def test_lines_stop_at_the_outline_and_at_missing_values():
     surface = surface_of(lambda x, y: np.where(np.abs(y) < 1, np.nan, x))
     lines = grid_contours(surface, [0.5], np.array([(-5, -5), (5, -5), (5, 5), (-5, 5)], dtype=float))
     ends = sorted(y for line in lines for y in line.points[[0, -1], 1])
-    assert ends == pytest.approx([-5, -1, 1, 5], abs=0.11)
+    assert ends == pytest.approx([-5, -1.1, 1.1, 5])
 
 
 @given(st.integers(0, 10**6), st.integers(3, 40), st.booleans())

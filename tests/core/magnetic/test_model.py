@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from pygeomag import GeoMag
 
 from caposaldo.core.errors import CoordinateError, InputError
-from caposaldo.core.magnetic import Model, decimal_year, declination
-from caposaldo.core.magnetic.model import calendar_date
+from caposaldo.core.magnetic import Model, calendar_date, declination
+from caposaldo.core.text import decimal_year
 
 ROOT = Path(__file__).resolve().parents[3]
 
@@ -115,10 +115,6 @@ def test_no_points():
 @given(st.dates(dt.date(1900, 1, 1), dt.date(2030, 1, 1)))
 def test_decimal_years_go_back_to_their_day(day):
     assert calendar_date(decimal_year(day)) == day
-
-
-def test_an_instant_counts_from_greenwich():
-    assert decimal_year(dt.datetime.fromisoformat("2023-07-02T14:00+02:00")) == 2023.5
 
 
 @pytest.mark.parametrize("name", ["igrf14", "wmm2025"])
