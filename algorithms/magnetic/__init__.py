@@ -1,0 +1,1 @@
+"""Magnetic north: the global models and the compass pad."""

@@ -1,0 +1,80 @@
+"""The parameters that the magnetic algorithms share, each with its reader."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import Any
+
+from ... import core
+from ...core.i18n import tr
+from .. import parameters
+from ..base import Run
+
+__all__ = [
+    "date",
+    "date_parameter",
+    "declination_field",
+    "interval_parameter",
+    "mark_azimuth",
+    "mark_azimuth_parameter",
+    "model_parameter",
+    "rose_parameters",
+    "stations_table",
+]
+
+
+def model_parameter(**options: Any) -> Any:
+    """``MODEL``, in the order of ``core.magnetic.Model``."""
+    hint = tr("IGRF-14 covers 1900 to 2030; WMM2025, the model of navigation, 2025 to 2030.")
+    return parameters.choice("MODEL", tr("Global model"), ["IGRF-14", "WMM2025"], help=hint, **options)
+
+
+def date_parameter() -> Any:
+    """``DATE``, which may be left out."""
+    return parameters.date("DATE", tr("Date (today if empty)"), optional=True)
+
+
+def date(run: Run) -> dt.date | float:
+    """``DATE`` as a day, or as a decimal year if it is the start of none."""
+    year = run.parsed("DATE", core.text.decimal_year) if run.is_set("DATE") else core.text.decimal_year(dt.date.today())
+    if not 1000 <= year <= 3000:
+        raise run.refusal("DATE", tr("the year {year:g} is too far from ours. Check the date.", year=year))
+    day = core.magnetic.calendar_date(year)
+    run.info(tr("Date: {date} ({year:.3f}).", date=day.isoformat(), year=year))
+    return day if core.text.decimal_year(day) == year else year
+
+
+def stations_table(name: str, label: str, **options: Any) -> list[Any]:
+    """A layer or a list of named points."""
+    columns = {column: text for column, text in parameters.point_fields().items() if column != "z"}
+    return parameters.table(name, label, columns, **options)
+
+
+def declination_field(**options: Any) -> Any:
+    """``FIELD``."""
+    return parameters.field("FIELD", tr("Field of declination, in degrees east"), default="declination_deg", **options)
+
+
+def interval_parameter() -> Any:
+    """``INTERVAL``."""
+    label = tr("Interval between isogons, in arc minutes (a round one if empty)")
+    return parameters.number("INTERVAL", label, minimum=0, optional=True)
+
+
+def rose_parameters(**options: Any) -> list[Any]:
+    """``RADIUS`` and ``STEP``."""
+    return [
+        parameters.number("RADIUS", tr("Radius of the rose, in metres"), 15, minimum=0, **options),
+        parameters.number("STEP", tr("Step between radials, in degrees"), 15, minimum=0.1, maximum=180, **options),
+    ]
+
+
+def mark_azimuth_parameter() -> Any:
+    """``MARK_AZIMUTH``."""
+    hint = tr("From the centre, in the unit of angles. Only needed if the input does not hold it.")
+    return parameters.text("MARK_AZIMUTH", tr("True azimuth of the mark"), help=hint, optional=True)
+
+
+def mark_azimuth(run: Run) -> float | None:
+    """``MARK_AZIMUTH`` in degrees."""
+    return run.angle("MARK_AZIMUTH", run.angle_unit()) if run.is_set("MARK_AZIMUTH") else None
