@@ -89,6 +89,11 @@ class Series(Enum):
         return _MONTE_MARIO_ARCMIN if self.top is Series.FOGLIO_100 else 0.0
 
     @property
+    def meridian_name(self) -> str:
+        """The name of that meridian."""
+        return "Monte Mario" if self.top is Series.FOGLIO_100 else "Greenwich"
+
+    @property
     def size_arcmin(self) -> tuple[float, float]:
         """The width and height of a sheet, in arc minutes."""
         width, height = (30, 20) if self.top is Series.FOGLIO_100 else (20, 12)

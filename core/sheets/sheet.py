@@ -7,6 +7,7 @@ from functools import cache
 
 from ..errors import InputError
 from ..i18n import tr
+from ..text import format_dms
 from .series import Series
 from .tables import Box, Foglio, Part, fogli, fogli_by_corner
 
@@ -111,6 +112,12 @@ class Sheet:
         width, height = self.series.size_arcmin
         west, north = west + self.column * width, north - self.row * height
         return west, north - height, west + width, north
+
+    @property
+    def bounds_dms(self) -> tuple[str, ...]:
+        """``bounds_arcmin`` in degrees, minutes and seconds, with their hemispheres."""
+        west, south, east, north = (side / 60 for side in self.bounds_arcmin)
+        return format_dms(west, 0, "x"), format_dms(south, 0, "y"), format_dms(east, 0, "x"), format_dms(north, 0, "y")
 
     @property
     def bounds(self) -> Box:

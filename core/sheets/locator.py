@@ -1,0 +1,240 @@
+"""The sheets of points, lines and polygons that are given in any CRS."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..datum import Grids, Operation, Tally
+from ..errors import CoordinateError, LimitError
+from ..i18n import tr
+from .frames import refuse_geocentric, ring_of
+from .lattice import NO_SHEET, lattice_of
+from .placement import Placement
+from .series import Series
+from .tables import Box
+
+__all__ = ["MAX_SHAPE_VERTICES", "Locator", "Points", "Shape", "sheets_at"]
+
+MAX_SHAPE_VERTICES = 20_000_000  # in one line or ring, once its long segments are divided
+
+_EARTH_RADIUS_M = 6.37e6
+_METRES_A_DEGREE = 111_000.0
+# A straight segment this long in a projection strays about a millimetre from one that is straight in degrees.
+_SEGMENT_DEG = 0.002
+_ITALY = (5.5, 35.0, 19.5, 47.5)  # round every sheet
+_NO_SHIFT_M = 250.0  # no two datums in use in Italy are farther apart
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Parts of one kind: ``dimension`` is 0 for points, 1 for lines, 2 for the closed rings of one polygon.
+
+    Each of ``paths`` holds rows of x and y.
+    """
+
+    dimension: int
+    paths: Sequence[np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """For each point, its position in ``Locator.sheets`` or -1, and whether the conversion's error could change it."""
+
+    index: np.ndarray
+    near_edge: np.ndarray
+    accuracy_m: np.ndarray
+    is_refused: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class _Converted:
+    longitude: np.ndarray
+    latitude: np.ndarray
+    accuracy_m: np.ndarray
+    is_refused: np.ndarray
+    problem: Callable[[int], str]
+
+
+class Locator:
+    """Finds the sheets of ``series`` under positions in ``crs``, on the series' own datum. Build once, ask often.
+
+    A position that cannot be converted has no sheet; ``first_problem`` gives the likely cause for the first of them.
+    One that lies on a sheet beyond the reach of ``grids`` raises ``CoordinateError`` instead, unless ``fallback`` is
+    set. ``tally`` counts the routes used.
+
+    >>> Locator(Series.CTR_ELEMENTO, "EPSG:4326").point(12.4922, 41.8902).code
+    '374101'
+    """
+
+    def __init__(self, series: Series, crs: Any, grids: Grids | None = None, fallback: bool = False) -> None:
+        self.series = series
+        self.operation = Operation.between(crs, series.authid, grids, fallback)
+        refuse_geocentric(self.operation.source)
+        self.tally = Tally(self.operation)
+        self.first_problem = ""
+        self._has_grids = grids is not None
+        self._lattice = lattice_of(series)
+        self.sheets = self._lattice.sheets
+        self._placements: dict[tuple[int, float, bool], Placement] = {}
+
+    def locate(self, x: Any, y: Any) -> Points:
+        """The sheet of each of many points, as arrays."""
+        at = self._convert(*np.atleast_1d(np.asarray(x, float), np.asarray(y, float)))
+        index = np.where(at.is_refused, NO_SHEET, self._lattice.locate(at.longitude, at.latitude))
+        near_edge = self._lattice.near_edge(at.longitude, at.latitude, at.accuracy_m) & ~at.is_refused
+        if at.is_refused.any():
+            self._refused(at, int(at.is_refused.argmax()))
+        return Points(index, near_edge, at.accuracy_m, at.is_refused)
+
+    def points(self, x: Any, y: Any) -> list[Placement]:
+        """The sheet of each of many points, ready to show."""
+        found = self.locate(x, y)
+        accuracy = np.where(found.is_refused, 0.0, found.accuracy_m)
+        placements = list(map(self._placement, found.index.tolist(), accuracy.tolist(), found.near_edge.tolist()))
+        refused = Placement(self.series, is_refused=True)
+        for position in np.flatnonzero(found.is_refused).tolist():
+            placements[position] = refused
+        return placements
+
+    def point(self, x: float, y: float) -> Placement:
+        """The sheet of one point."""
+        return self.points(x, y)[0]
+
+    def features(self, boxes: np.ndarray, shapes: Callable[[int], Sequence[Shape]]) -> list[Placement]:
+        """The sheets of many features, from rows of their least and greatest x and y.
+
+        Most lie well inside one sheet, as their boxes show: ``shapes`` is asked for the geometry of the others only.
+        """
+        x, y = boxes[:, [0, 2, 2, 0]], boxes[:, [1, 1, 3, 3]]
+        result = self.operation.transform(x.ravel(), y.ravel(), strict=False)
+        longitude, latitude, accuracy = (np.reshape(each, (-1, 4)) for each in (result.x, result.y, result.accuracy_m))
+        accuracy = accuracy.max(axis=1)
+        # A box's sides bow outwards by less than this, in any projection fit for Italy.
+        size = np.hypot(np.ptp(longitude, axis=1), np.ptp(latitude, axis=1)) * _METRES_A_DEGREE
+        north = (accuracy + size**2 / (4 * _EARTH_RADIUS_M) + 0.02) / _METRES_A_DEGREE
+        east = north / np.cos(np.radians(_ITALY[3]))
+        low = longitude.min(axis=1) - east, latitude.min(axis=1) - north
+        high = longitude.max(axis=1) + east, latitude.max(axis=1) + north
+        is_plain = (self._lattice.tile(*low) == self._lattice.tile(*high)) & np.isfinite(north)
+        if is_plain.any():
+            self.tally.add(self.operation.transform(x[is_plain, 0], y[is_plain, 0], strict=False))
+        placements = []
+        rows = zip(is_plain.tolist(), self._lattice.locate(*low).tolist(), accuracy.tolist())
+        for position, (plain, index, accuracy_m) in enumerate(rows):
+            try:
+                placements.append(self._placement(index, accuracy_m, False) if plain else self.shape(shapes(position)))
+            except CoordinateError as error:
+                raise CoordinateError(str(error), position) from error
+        return placements
+
+    def box(self, box: Box) -> Placement:
+        """The sheets that share some area with a rectangle of the CRS."""
+        corners = ring_of(box)
+        return self.shape([Shape(2, [np.array([*corners, corners[0]], float)])])
+
+    def shape(self, shapes: Sequence[Shape]) -> Placement:
+        """Every sheet that one feature touches. Its segments are straight in the CRS, however long they are."""
+        shapes = [Shape(each.dimension, [path for path in each.paths if len(path)]) for each in shapes]
+        shapes = [each for each in shapes if each.paths]
+        paths = [self._divided(path) if each.dimension else path for each in shapes for path in each.paths]
+        if not paths:
+            return Placement(self.series)
+        at = self._convert(*np.concatenate(paths).T)
+        vertices = np.column_stack([at.longitude, at.latitude])
+        if (lost := ~np.isfinite(vertices).all(axis=1)).any():
+            return self._refused(at, int(lost.argmax()))
+        pieces = iter(np.split(vertices, np.cumsum([len(path) for path in paths])))
+        native = [Shape(each.dimension, [next(pieces) for _ in each.paths]) for each in shapes]
+        found = self._touched(native, 0.0, 0.0)
+        if at.is_refused.all() and (not found or self._lattice.locate(*vertices.T).max() != NO_SHEET):
+            return self._refused(at, 0)
+        # A vertex that could not be converted matters only where it is on a sheet.
+        counts = ~at.is_refused | (self._lattice.locate(*vertices.T) != NO_SHEET)
+        accuracy = float(at.accuracy_m[counts].max(initial=0.0))
+        near_edge = False
+        if accuracy:
+            north = accuracy / _METRES_A_DEGREE
+            east = north / np.cos(np.radians(min(abs(at.latitude[counts]).max(), _ITALY[3])))
+            near_edge = any(self._touched(native, i * east, j * north) != found for i in (-1, 1) for j in (-1, 1))
+        return Placement(self.series, tuple(self.sheets[index] for index in sorted(found)), accuracy, near_edge)
+
+    def _refused(self, at: _Converted, vertex: int) -> Placement:
+        self.first_problem = self.first_problem or at.problem(vertex)  # once, as guessing the cause takes milliseconds
+        return Placement(self.series, is_refused=True)
+
+    def _placement(self, index: int, accuracy_m: float, near_edge: bool) -> Placement:
+        key = (index, accuracy_m, near_edge)
+        if key not in self._placements:
+            sheets = () if index == NO_SHEET else (self.sheets[index],)
+            self._placements[key] = Placement(self.series, sheets, accuracy_m, near_edge)
+        return self._placements[key]
+
+    def _touched(self, shapes: Sequence[Shape], east_deg: float, north_deg: float) -> set[int]:
+        found: set[int] = set()
+        for shape in shapes:
+            paths = [path + np.array([east_deg, north_deg]) for path in shape.paths]
+            if shape.dimension == 2:
+                found.update(self._lattice.under(paths).tolist())
+                continue
+            for path in paths:
+                found.update((self._lattice.along(path) if shape.dimension else self._lattice.locate(*path.T)).tolist())
+        return found - {NO_SHEET}
+
+    def _convert(self, x: np.ndarray, y: np.ndarray) -> _Converted:
+        """Positions on the series' datum. Those refused keep their own datum's, which tell Italy from abroad."""
+        result = self.operation.transform(x, y, strict=False)
+        longitude, latitude, accuracy = np.array(result.x), np.array(result.y), np.array(result.accuracy_m)
+        is_refused = result.route < 0
+        if is_refused.any():
+            refused = np.flatnonzero(is_refused)
+            longitude[refused], latitude[refused] = self._unshifted(x[refused], y[refused])
+            accuracy[refused] = _NO_SHIFT_M
+            on_sheet = refused[self._lattice.locate(longitude[refused], latitude[refused]) != NO_SHEET]
+            if self._has_grids and len(on_sheet):
+                plain = Operation.between(self.operation.source, self.series.authid)
+                missed = on_sheet[plain.transform(x[on_sheet], y[on_sheet], strict=False).route >= 0]
+                if len(missed):
+                    raise CoordinateError(result.problem(int(missed[0])), int(missed[0]), len(missed))
+        self.tally.add(result)
+        return _Converted(longitude, latitude, accuracy, is_refused, result.problem)
+
+    def _unshifted(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        longitude, latitude = self.operation.source.to_geographic(x, y)
+        is_valid = (np.abs(longitude) <= 360) & (np.abs(latitude) <= 90)
+        return np.where(is_valid, longitude, np.nan), np.where(is_valid, latitude, np.nan)
+
+    def _divided(self, path: np.ndarray) -> np.ndarray:
+        """A path whose segments near Italy are short enough to be straight on any datum and in any projection."""
+        ends = np.column_stack(self._unshifted(*path.T))
+        length = np.hypot(*np.diff(ends, axis=0).T)
+        low, high = np.minimum(ends[:-1], ends[1:]), np.maximum(ends[:-1], ends[1:])
+        reach = length[:, None] / 2
+        is_near = ((high + reach >= _ITALY[:2]) & (low - reach <= _ITALY[2:])).all(axis=1)
+        counts = np.where(is_near, np.maximum(np.ceil(length / _SEGMENT_DEG), 1), 1).astype(np.int64)
+        total = int(counts.sum())
+        if total == len(counts):
+            return path
+        if total > MAX_SHAPE_VERTICES:
+            raise LimitError(
+                tr(
+                    "A line or ring would need more than {limit} vertices to be followed. Split the feature.",
+                    limit=MAX_SHAPE_VERTICES,
+                )
+            )
+        knots = np.concatenate([[0], np.cumsum(counts)])
+        return np.column_stack([np.interp(np.arange(total + 1), knots, values) for values in path.T])
+
+
+def sheets_at(
+    x: float, y: float, crs: Any, grids: Grids | None = None, fallback: bool = False
+) -> dict[Series, Placement]:
+    """The sheet of every series at one point.
+
+    >>> [placement.code for placement in sheets_at(7.541932, 44.669121, "EPSG:4326").values()][:3]
+    ['68', '68 III', '68 III SO']
+    """
+    return {series: Locator(series, crs, grids, fallback).point(x, y) for series in Series}
