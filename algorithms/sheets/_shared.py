@@ -1,0 +1,50 @@
+"""What the algorithms for map sheets share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ... import core
+from ...core.i18n import tr
+from .. import conversion, parameters
+from ..compat import definition, qgis_crs
+from ..run import Run
+
+__all__ = ["open_frames", "series_parameter", "target_crs_parameter"]
+
+
+def series_parameter(**options: Any) -> Any:
+    """``SERIES``, in the order of ``core.sheets.Series``."""
+    choices = [
+        tr("Foglio 1:100,000"),
+        tr("Quadrante 1:50,000"),
+        tr("Tavoletta 1:25,000"),
+        tr("Foglio 1:50,000"),
+        tr("Sezione 1:25,000"),
+        tr("CTR sezione 1:10,000"),
+        tr("CTR elemento 1:5,000"),
+    ]
+    options.setdefault(
+        "help", tr("The first three are the old IGM maps, cut on Roma40. The others are cut on ED50, from serie 50.")
+    )
+    return parameters.choice("SERIES", tr("Series"), choices, **options)
+
+
+def target_crs_parameter() -> Any:
+    """``TARGET_CRS``, which :func:`open_frames` reads."""
+    hint = tr("If empty, the sheets stay in degrees on their own datum: EPSG:4265 (Roma40) or EPSG:4230 (ED50).")
+    return conversion.target_crs_parameter(optional=True, help=hint)
+
+
+def open_frames(
+    run: Run, series: core.sheets.Series, grids: core.datum.Grids | None
+) -> tuple[core.sheets.Frames, QgsCoordinateReferenceSystem]:
+    """What draws sheets in the output's CRS, and that CRS."""
+    crs = run.crs("TARGET_CRS")
+    if crs is None:
+        crs = qgis_crs(series.authid)
+    frames = core.sheets.Frames(series, definition(crs), grids, run.flag("FALLBACK"))
+    run.info(*frames.operation.notes)
+    return frames, crs
