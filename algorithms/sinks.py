@@ -60,8 +60,8 @@ class Sink:
     ) -> None:
         self._run, self._name, self._style = run, name, style
         self.fields, self._geometry, self._crs = fields, geometry, crs
-        self._destination: Any = run.value(name) if run.has(name) else None
-        self.is_wanted = self._destination is not None
+        self.destination: Any = run.value(name) if run.has(name) else None
+        self.is_wanted = self.destination is not None
         # The hidden file being written, if the destination is a file.
         self.path: Path | None = None
         self.count = 0
@@ -69,16 +69,17 @@ class Sink:
         self._writing: Future[None] | None = None
         self._writer: Any = None
         self._guard: Any = None
+        self._filler: core.geopackage.Filler | None = None
         self._texts = [index for index, each in enumerate(fields) if is_text(each)]
         key = fields.lookupField("fid")
         # GeoPackage takes a field called fid for its key, which must be whole numbers with no repeats.
         is_no_key = key >= 0 and (repeats_rows or not fields.at(key).isNumeric())
-        self._options = ["FID=feature_id"] if is_no_key and _is_geopackage(str(self._destination)) else []
+        self._options = ["FID=feature_id"] if is_no_key and _is_geopackage(str(self.destination)) else []
         if not self.is_wanted:
             return
-        if is_file_destination(self._destination):
+        if is_file_destination(self.destination):
             self._open_file()
-        elif self._destination == QgsProcessing.TEMPORARY_OUTPUT or self._destination.startswith("memory:"):
+        elif self.destination == QgsProcessing.TEMPORARY_OUTPUT or self.destination.startswith("memory:"):
             run.destinations.results[name] = self._open(run.parameters.get(name))
         else:
             self._writer = _Spool()
@@ -116,6 +117,12 @@ class Sink:
         self._wait()
         self._run.call(self._release)
 
+    def filler(self) -> core.geopackage.Filler:
+        """As :meth:`release`, for an empty GeoPackage: the bulk writer that takes over."""
+        self.release()
+        self._filler = core.geopackage.Filler(Path(str(self.path)), self.destination)
+        return self._filler
+
     def close(self) -> None:
         """Finish the layer, and check that all of it is there."""
         if not self.is_wanted:
@@ -143,9 +150,11 @@ class Sink:
     def abandon(self) -> None:
         """Let go of the file, so that it can be removed."""
         self._writer = None
+        if self._filler:
+            self._filler.close()
 
     def _open_file(self) -> None:
-        run, destination = self._run, Path(self._destination).expanduser()
+        run, destination = self._run, Path(self.destination).expanduser()
         suffix = destination.suffix.lower()
         fields = self.fields
         if suffix == ".csv":
@@ -240,7 +249,7 @@ class Sink:
         return OutputError(
             tr(
                 "Cannot write {path}: {reason}. Check the free space, and that the format can hold these features.",
-                path=self._destination,
+                path=self.destination,
                 reason=reason.strip().rstrip(".") or tr("no reason was given"),
             )
         )

@@ -10,9 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
-    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -21,7 +19,7 @@ from ..core.errors import InputError
 from ..core.i18n import tr
 from .compat import field, from_qt
 from .parameters import field_parameter_name
-from .values import TABLE_SUFFIXES, file_of
+from .values import TABLE_SUFFIXES
 
 if TYPE_CHECKING:
     from ..core.text import Column, RejectedRow, Table
@@ -62,7 +60,7 @@ class TableInput:
             for column in columns
             if run.is_set(parameter := field_parameter_name(name, column.name))
         }
-        if file := run.call(_plain_file, run, name):
+        if file := run.call(_list_file, run, name):
             self._batches = core.text.read_batches(
                 file[0], columns, chosen=self._chosen, headerless=headerless, sheet=file[1], progress=run.progress
             )
@@ -185,26 +183,17 @@ def _points(features: Sequence[QgsFeature]) -> tuple[list[Sequence[Any]], dict[i
     return list(zip(*points)), malformed
 
 
-def _plain_file(run: Run, name: str) -> tuple[Any, str | None] | None:
+def _list_file(run: Run, name: str) -> tuple[Any, str | None] | None:
     """The text or spreadsheet file behind a parameter, unless the user has chosen or changed rows of it in QGIS.
 
     GDAL guesses types and loses the zeros of ``007``, title rows and decimal commas: our reader does not.
     """
-    given, value = run.parameters.get(name), run.value(name)
-    file = file_of(value, run.context)
+    file = run.whole_file(name)
     if file is None:
         return None
-    if isinstance(given, QgsProcessingFeatureSourceDefinition) and (
-        given.selectedFeaturesOnly or given.featureLimit >= 0 or getattr(given, "filterExpression", "")
-    ):
-        return None
+    value = run.value(name)
     layer = QgsProcessingUtils.mapLayerFromString(value, run.context, False) if isinstance(value, str) else value
     if file[0].suffix.lower() not in TABLE_SUFFIXES:
         # An ending that QGIS cannot open may be any program's name for a text list.
         return file if layer is None and not QgsProcessingUtils.mapLayerFromString(value, run.context) else None
-    if isinstance(layer, QgsVectorLayer) and layer.isValid():
-        has_added_fields = layer.fields().names() != layer.dataProvider().fields().names()
-        is_changed = layer.subsetString() or layer.isModified() or has_added_fields
-        if layer.providerType() != "ogr" or layer.isSpatial() or is_changed:
-            return None
-    return None if isinstance(value, str) and "|subset=" in value else file
+    return None if layer is not None and layer.isSpatial() else file

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProperty,
     QgsProviderRegistry,
+    QgsVectorLayer,
 )
 
 from .. import core
@@ -69,6 +70,23 @@ def file_of(value: Any, context: QgsProcessingContext) -> tuple[Path, str | None
         return (path, from_qt(parts.get("layerName")) or None) if path.is_file() else None
     except (OSError, ValueError, RuntimeError):
         return None
+
+
+def _whole_file(given: Any, context: QgsProcessingContext) -> tuple[Path, str | None] | None:
+    if isinstance(given, QgsProcessingFeatureSourceDefinition) and (
+        given.selectedFeaturesOnly or given.featureLimit >= 0 or getattr(given, "filterExpression", "")
+    ):
+        return None
+    value = unwrapped(given, context)
+    layer = QgsProcessingUtils.mapLayerFromString(value, context, False) if isinstance(value, str) else value
+    if isinstance(layer, QgsVectorLayer):
+        if not layer.isValid() or layer.providerType() != "ogr" or layer.subsetString() or layer.isEditable():
+            return None
+        if layer.fields().names() != layer.dataProvider().fields().names():
+            return None
+    source = layer.source() if isinstance(layer, QgsMapLayer) else str(value)
+    is_whole = all(part.startswith("layername=") for part in source.split("|")[1:])
+    return file_of(value, context) if is_whole else None
 
 
 def _refusal(parameter: Any, reason: str) -> InputError:
@@ -230,6 +248,10 @@ class Values:
     def source(self, name: str = "INPUT") -> Any:
         """A feature source. Read it with ``Run.features``."""
         return self._layer(name, self.algorithm.parameterAsSource)
+
+    def whole_file(self, name: str = "INPUT") -> tuple[Path, str | None] | None:
+        """The file and layer name behind a vector input, unless rows of it are selected, filtered, edited or joined."""
+        return self.call(_whole_file, self.parameters.get(name), self.context)
 
     def raster(self, name: str = "INPUT") -> tuple[str, QgsCoordinateReferenceSystem]:
         """A raster's source for GDAL, and its CRS in QGIS, which may be invalid."""

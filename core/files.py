@@ -7,14 +7,14 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Union
 
 from .errors import InputError, LimitError, OutputError
 from .i18n import tr
 
-__all__ = ["PathLike", "Staging", "detect_encoding", "read_text", "reading", "staged", "write_text"]
+__all__ = ["PathLike", "Staging", "detect_encoding", "read_text", "reading", "staged", "write_text", "writing"]
 
 PathLike = Union[str, "os.PathLike[str]"]
 
@@ -41,6 +41,22 @@ def reading(path: PathLike) -> Iterator[None]:
     except UnicodeError as error:
         raise InputError(
             tr("{path} is not text in UTF-8, UTF-16 or Windows-1252. Save it again as UTF-8.", path=os.fspath(path))
+        ) from error
+
+
+@contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """Turn the faults of writing ``path`` into errors that name it."""
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(
+            tr(
+                "Cannot write {path}: {reason}. Choose a folder that you may write to and that has free space, "
+                "and close any program that holds the file.",
+                path=os.fspath(path),
+                reason=error.strerror or error,
+            )
         ) from error
 
 
@@ -94,20 +110,9 @@ class Staging:
             self._folder = Path(tempfile.mkdtemp(prefix=".caposaldo-partial-", dir=self.destination.parent))
         self.path = self._folder / self.destination.name
 
-    @contextmanager
-    def writing(self) -> Iterator[None]:
+    def writing(self) -> AbstractContextManager[None]:
         """Turn the faults of writing into an error that names the destination."""
-        try:
-            yield
-        except OSError as error:
-            raise OutputError(
-                tr(
-                    "Cannot write {path}: {reason}. Choose a folder that you may write to and that has free space, "
-                    "and close any program that holds the file.",
-                    path=self.destination,
-                    reason=error.strerror or error,
-                )
-            ) from error
+        return writing(self.destination)
 
     def check_space(self) -> None:
         """Refuse a disk that is full, where a library may have cut its file short without a word."""

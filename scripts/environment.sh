@@ -34,8 +34,8 @@ install_test_tools() {
     # PyQGIS belongs to the system's Python, which need not be the first on PATH.
     /usr/bin/python3 -m venv --system-site-packages "$venv"
     # QGIS and GDAL are built against the system's numpy: no requirement may replace it.
-    "$venv/bin/python" -m pip install --quiet -r "$wanted" "numpy==$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')"
+    "$venv/bin/python" -m pip install --quiet --quiet -r "$wanted" "numpy==$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')"
     # The pyproj that current QGIS installers ship, kept apart for the background-thread test.
-    "$venv/bin/python" -m pip install --quiet --no-deps --upgrade --target "$venv/pyproj-3.7" 'pyproj>=3.7,<3.7.3'
+    "$venv/bin/python" -m pip install --quiet --quiet --no-deps --upgrade --target "$venv/pyproj-3.7" 'pyproj>=3.7,<3.7.3'
     cp "$wanted" "$venv/installed.txt"
 }

@@ -4,11 +4,13 @@ from .angles import AngleUnit, axis_of, format_angle, format_dms, format_packed,
 from .columns import ID, POINT_COLUMNS, Column, X, Y, Z, fold, matches, unique_names
 from .numbers import excerpt, format_number, parse_number
 from .plot import Plot
-from .reader import guard_formula, read_batches, read_table, table_of
+from .points import settle_order, warn_if_packed
+from .reader import read_batches, read_table, table_of
 from .report import Report
 from .sniff import in_order, point_order
 from .table import RejectedRow, RowError, Table
 from .times import DEFAULT_TIME_ZONE, decimal_year, parse_date, parse_time, time_zone
+from .writer import csv_lines, guard_formula
 
 __all__ = [
     "DEFAULT_TIME_ZONE",
@@ -25,6 +27,7 @@ __all__ = [
     "Y",
     "Z",
     "axis_of",
+    "csv_lines",
     "decimal_year",
     "excerpt",
     "fold",
@@ -42,7 +45,9 @@ __all__ = [
     "point_order",
     "read_batches",
     "read_table",
+    "settle_order",
     "table_of",
     "time_zone",
     "unique_names",
+    "warn_if_packed",
 ]

@@ -81,7 +81,7 @@ class Plot:
         ends = _finite((x, x + dx), (y, y + dy))
         if len(ends) < 2:
             return
-        self.line(*zip(*ends), colour, width=width)
+        self.line((x, x + dx), (y, y + dy), colour, width=width)
 
         def draw(place: _Place) -> str:
             (x0, y0), (x1, y1) = place(*ends[0]), place(*ends[1])

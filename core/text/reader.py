@@ -18,21 +18,11 @@ from .rows import BLANKS, SPREADSHEET_SUFFIXES, read_lines, read_sheet, split_li
 from .sniff import Headerless, Rows, find_separator, find_start, width
 from .table import Layout, Table
 
-__all__ = ["guard_formula", "read_batches", "read_table", "table_of"]
+__all__ = ["read_batches", "read_table", "table_of"]
 
 _SAMPLE_ROWS = 120
 _MAX_COLUMNS = 2000
-_FORMULA = re.compile(r"\s*(?:[=@]|[-+](?![\d\s.,°'\"′″]*(?:[eE][-+]?\d+)?$))")
 _GUARDED = re.compile(r"'(?=\s*[-+=@])|=\"(?P<text>[^\"]*)\"$")
-
-
-def guard_formula(text: str) -> str:
-    """A CSV cell that a spreadsheet will not run as a formula. The reader takes the apostrophe off again.
-
-    >>> guard_formula("=1+1"), guard_formula("-12,5")
-    ("'=1+1", '-12,5')
-    """
-    return "'" + text if _FORMULA.match(text) else text
 
 
 def _unguarded(cells: Sequence[str]) -> Sequence[str]:

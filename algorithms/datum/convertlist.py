@@ -1,0 +1,108 @@
+"""``caposaldo:convertlist``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from ...core.i18n import tr
+from .. import conversion, parameters
+from ..base import Algorithm, Run
+from ..bulk import PointWriter
+
+# Hundred-thousandths of a second are 0.3 mm.
+_DECIMALS = 5
+
+
+class ConvertList(Algorithm):
+    ID = "convertlist"
+    GROUP = "datum"
+    TAGS = "csv,txt,xlsx,points,punti,elenco,coordinate,gauss-boaga,roma40,ed50,etrf2000,rdn2008,verto,dms,sessagesimali"
+
+    def title(self) -> str:
+        return tr("Convert a list of coordinates")
+
+    def help(self) -> list[str]:
+        return [
+            tr("Converts a list of points among Roma40 (Gauss-Boaga), ED50, ETRF89 and ETRF2000 (RDN2008)."),
+            tr(
+                "Give a CSV, TXT, XLSX or ODS file as it is, or any table. Columns are found by names such as "
+                "Punto, Est, Nord, Quota, Lon and Lat; x is always east. With no header, the order is name, two "
+                "coordinates, height, and north may come first. Angles may be decimal or written as 45°41'30.2\" N; "
+                "for 45.41302, choose the packed format."
+            ),
+            tr(
+                "With no grids it uses EPSG's parameters, good to some metres. For centimetres, give your IGM or "
+                "NTv2 grids. Every row gets its operation and accuracy. WGS84 is taken as ETRF2000."
+            ),
+            tr(
+                "A row that cannot be read or converted stops the run, and is named with the likely cause. "
+                "Set the output of rejected rows to collect such rows and go on."
+            ),
+        ]
+
+    def parameters(self) -> list[Any]:
+        packed = tr("Packed DD.MMSS")
+        return [
+            parameters.table("INPUT", tr("List of points"), parameters.point_fields()),
+            conversion.source_crs_parameter(),
+            conversion.target_crs_parameter(),
+            conversion.grid_parameters(),
+            conversion.height_parameters(),
+            parameters.choice("ANGLE_FORMAT", tr("Angles in the list"), [tr("Degrees (decimal or marked DMS)"), packed]),
+            parameters.choice(
+                "OUTPUT_ANGLE_FORMAT",
+                tr("Angles in the output"),
+                [tr("Decimal degrees"), tr("Degrees, minutes and seconds"), packed],
+                help=tr("For a target in degrees. The last two make out_x and out_y text."),
+            ),
+            parameters.layer_output("OUTPUT", tr("Converted"), "point"),
+            parameters.rejected(),
+            conversion.outputs(),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        text = core.text
+        table = run.table(text.POINT_COLUMNS, headerless=text.point_order, prefer_columns=run.is_set("SOURCE_CRS"))
+        target = run.crs("TARGET_CRS")
+        operation = conversion.operation(run, conversion.source_crs(run, table.crs), target)
+        tally, is_geographic = core.datum.Tally(operation), operation.source.is_geographic
+        unit = run.choice("ANGLE_FORMAT", [text.AngleUnit.DEGREES, text.AngleUnit.PACKED])
+        if table.uses_geometry:
+            unit = text.AngleUnit.DEGREES
+        if not operation.source.is_geocentric:
+            text.settle_order(table.first, is_geographic, unit, operation.source.to_geographic)
+        collects_rejects = run.is_set("REJECTED")
+
+        def convert(rows: core.text.Table) -> core.datum.Result:
+            x, y = rows.coordinates(is_geographic, unit)
+            if is_geographic and unit is text.AngleUnit.DEGREES and not table.uses_geometry:
+                text.warn_if_packed(rows, x, y)
+            result = operation.transform(x, y, rows.numbers("z") if rows.has("z") else None, not collects_rejects)
+            if refused := (result.route < 0).nonzero()[0].tolist():
+                raise rows.errors({index: result.problem(index) for index in refused})
+            return result
+
+        spell = run.choice("OUTPUT_ANGLE_FORMAT", [None, _marked, _packed]) if operation.target.is_geographic else None
+        kind = str if spell else float
+        fields = {"out_x": kind, "out_y": kind, "out_z": float, "operation": str, "accuracy_m": float}
+        geometry = "PointZ" if table.first.has("z") else "Point"
+        sink = run.sink("OUTPUT", fields, geometry, target, after=table.fields)
+        writer = PointWriter(sink, is_plain=not table.first.layout.is_layer)
+        names = [route.name for route in operation.routes]
+        for result, rows in table.batches(convert):
+            tally.add(result)
+            out = [spell(result.x, "x"), spell(result.y, "y")] if spell else [result.x, result.y]
+            heights = [None] * len(rows) if result.z is None else result.z
+            used = list(map(names.__getitem__, result.route.tolist()))
+            writer.add([*table.cells(rows), *out, heights, used, result.accuracy_m], result.x, result.y, result.z)
+        writer.finish()
+        return conversion.results(run, tally)
+
+
+def _marked(angles: Any, axis: Any) -> list[str]:
+    return [core.text.format_dms(angle, _DECIMALS, axis) for angle in angles.tolist()]
+
+
+def _packed(angles: Any, axis: Any) -> list[str]:
+    return [core.text.format_packed(angle, _DECIMALS) for angle in angles.tolist()]

@@ -1,0 +1,9 @@
+"""Fills a GeoPackage table in bulk, several times faster than a feature at a time.
+
+GDAL makes the empty table, with all its metadata. Only the rows, the spatial index and the totals are written here.
+"""
+
+from ._filler import Filler
+from ._source import SourceTable
+
+__all__ = ["Filler", "SourceTable"]

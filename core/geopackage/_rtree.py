@@ -1,0 +1,103 @@
+"""Packs SQLite's R*Tree from the leaves up (sort-tile-recursive), instead of inserting a row at a time.
+
+A node is a blob: depth (in the root only) and cell count as 16-bit integers, then cells of a 64-bit id and four
+32-bit floats, all big-endian. Node 1 is the root; two more tables map each row and each node to its parent.
+"""
+
+from __future__ import annotations
+
+import math
+import sqlite3
+
+import numpy as np
+
+__all__ = ["PackedIndex", "quoted"]
+
+_CELL = np.dtype([("id", ">i8"), ("box", ">f4", 4)])
+_LINKS = {"rowid": "INSERT INTO {rowid} VALUES (?, ?)", "parent": "INSERT INTO {parent} VALUES (?, ?)"}
+# Rows are packed this many at a time, so that memory does not grow with the table.
+_CHUNK = 250_000
+
+
+def quoted(name: str) -> str:
+    """A name as an SQL identifier."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+class PackedIndex:
+    """The empty R*Tree ``name``. Boxes are rows of min x, max x, min y, max y."""
+
+    def __init__(self, database: sqlite3.Connection, name: str) -> None:
+        self._database = database
+        self._tables = {part: quoted(f"{name}_{part}") for part in ("node", "rowid", "parent")}
+        self._size = len(self._execute("SELECT data FROM {node} WHERE nodeno = 1").fetchone()[0])
+        self._capacity = (self._size - 4) // _CELL.itemsize
+        self._next_node = 2
+        self._waiting: list[np.ndarray] = []
+        self._leaves: list[np.ndarray] = []
+
+    def add(self, ids: np.ndarray, boxes: np.ndarray) -> None:
+        """Index more rows."""
+        cells = np.empty(len(ids), _CELL)
+        narrow = boxes.astype(np.float32)
+        outward = np.array([-np.inf, np.inf, -np.inf, np.inf], np.float32)
+        cells["id"] = ids
+        cells["box"] = np.where((narrow - boxes) * np.sign(outward) < 0, np.nextafter(narrow, outward), narrow)
+        self._waiting.append(cells)
+        if sum(map(len, self._waiting)) >= _CHUNK:
+            self._leaves.append(self._pack(self._take(), "rowid"))
+
+    def finish(self) -> None:
+        """Write the upper levels and the root."""
+        cells, link, depth = self._take(), "rowid", 0
+        if self._leaves:
+            cells = _joined([*self._leaves, self._pack(cells, link)])
+            link, depth = "parent", 1
+        while len(cells) > self._capacity:
+            cells, link, depth = self._pack(cells, link), "parent", depth + 1
+        self._execute("UPDATE {node} SET data = ? WHERE nodeno = 1", (self._node(cells, depth),))
+        self._link(link, cells["id"], np.ones(len(cells), int))
+
+    def _take(self) -> np.ndarray:
+        cells, self._waiting = _joined(self._waiting), []
+        return cells
+
+    def _pack(self, cells: np.ndarray, link: str) -> np.ndarray:
+        """Write ``cells`` into nodes, and return a cell for each node."""
+        if not len(cells):
+            return cells
+        count = -(-len(cells) // self._capacity)
+        boxes = cells["box"].astype(np.float32)
+        strip = np.empty(len(cells), int)
+        strip[np.argsort(boxes[:, 0])] = np.arange(len(cells)) // (self._capacity * math.ceil(math.sqrt(count)))
+        order = np.lexsort((boxes[:, 2], strip))
+        cells, boxes = cells[order], boxes[order]
+        starts = np.arange(count) * self._capacity
+        nodes = np.empty(count, _CELL)
+        nodes["id"] = self._next_node + np.arange(count)
+        nodes["box"][:, ::2] = np.minimum.reduceat(boxes[:, ::2], starts)
+        nodes["box"][:, 1::2] = np.maximum.reduceat(boxes[:, 1::2], starts)
+        self._next_node += count
+        blobs = (self._node(cells[start : start + self._capacity], 0) for start in starts.tolist())
+        self._database.executemany(self._sql("INSERT INTO {node} VALUES (?, ?)"), zip(nodes["id"].tolist(), blobs))
+        self._link(link, cells["id"], np.repeat(nodes["id"], self._capacity)[: len(cells)])
+        return nodes
+
+    def _node(self, cells: np.ndarray, depth: int) -> bytes:
+        return (np.array([depth, len(cells)], ">u2").tobytes() + cells.tobytes()).ljust(self._size, b"\0")
+
+    def _link(self, table: str, children: np.ndarray, parents: np.ndarray) -> None:
+        order = np.argsort(children)
+        pairs = zip(children[order].tolist(), parents[order].tolist())
+        self._database.executemany(self._sql(_LINKS[table]), pairs)
+
+    def _sql(self, template: str) -> str:
+        return template.format(**self._tables)
+
+    def _execute(self, template: str, values: tuple[object, ...] = ()) -> sqlite3.Cursor:
+        return self._database.execute(self._sql(template), values)
+
+
+def _joined(parts: list[np.ndarray]) -> np.ndarray:
+    """``np.concatenate`` would turn the cells to the machine's byte order."""
+    return np.frombuffer(b"".join(part.tobytes() for part in parts), _CELL)

@@ -1,0 +1,71 @@
+"""Two slips that lists of coordinates often have: north before east, and packed angles taken for decimals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..i18n import tr
+from .angles import AngleUnit
+from .table import Table
+
+__all__ = ["settle_order", "warn_if_packed"]
+
+_SAMPLE_ROWS = 200
+# Degrees east and north. No longitude of Italy is a latitude of Italy.
+_ITALY = (5.0, 34.0, 20.0, 48.5)
+# Twelve different pairs of random digits all stay under 60 once in 450 times.
+_DISTINCT_SECONDS = 12
+
+
+def settle_order(
+    table: Table,
+    is_geographic: bool,
+    unit: AngleUnit,
+    to_geographic: Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]],
+) -> None:
+    """In a list with no header, swap the columns x and y if more points then fall in Italy, and say so."""
+    layout = table.layout
+    if layout.has_header:
+        return
+    swapped = {**layout.positions, "x": layout.positions["y"], "y": layout.positions["x"]}
+    counts = []
+    for positions in (layout.positions, swapped):
+        trial = replace(table, layout=replace(layout, positions=positions, warnings=[], marks={}))
+        trial = trial.select(range(min(len(table), _SAMPLE_ROWS)))
+        counts.append((0, 0))
+        with suppress(InputError):
+            (x, y), _ = trial.read(lambda rows: rows.coordinates(is_geographic, unit), lambda row: None)
+            longitude, latitude = to_geographic(x, y)
+            west, south, east, north = _ITALY
+            inside = (longitude > west) & (longitude < east) & (latitude > south) & (latitude < north)
+            # Letters such as N and E make the wrong order unreadable, wherever the points are.
+            counts[-1] = (int(inside.sum()), len(x))
+    if counts[1] > counts[0]:
+        layout.positions = swapped
+    layout.notes.append(
+        tr(
+            "{source} has no header: east or longitude is read from column {x}, north or latitude from column {y}.",
+            source=layout.source,
+            x=layout.positions["x"] + 1,
+            y=layout.positions["y"] + 1,
+        )
+    )
+
+
+def warn_if_packed(table: Table, longitude: np.ndarray, latitude: np.ndarray) -> None:
+    """Warn where decimal degrees never have 60 or more in the places of minutes and seconds."""
+    digits = np.floor(np.abs(np.concatenate([longitude, latitude])) * 10_000 + 1e-7)
+    minutes, seconds = digits // 100 % 100, digits % 100
+    if (minutes < 60).all() and (seconds < 60).all() and len(np.unique(seconds)) >= _DISTINCT_SECONDS:
+        table.layout.warn(
+            tr(
+                "The angles of {source} are read as decimal degrees, but look like packed DD.MMSS. "
+                "If they are, choose that format: the two differ by up to 40 km.",
+                source=table.layout.source,
+            )
+        )
