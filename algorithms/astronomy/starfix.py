@@ -92,6 +92,7 @@ class StarFix(Algorithm):
             sigma_arcsec=run.number("ANGLE_SIGMA"),
             time_sigma_s=run.number("TIME_SIGMA"),
             near=near,
+            progress=run.progress,
         )
         log_facts(run, core.astronomy.fix_facts(fix, unit))
         run.info(core.astronomy.plumb_line_note())

@@ -20,6 +20,7 @@ from ._sky import LOWEST_ZENITH, Sky, azimuth_rates, wrapped
 __all__ = ["MAX_POINTINGS", "AzimuthPair", "StarAzimuth", "star_azimuth"]
 
 MAX_POINTINGS = 10_000
+_STEEP_SIGHT = 2.0  # the tangent of 63 degrees of altitude
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,10 @@ class AzimuthPair:
 class StarAzimuth:
     """The mark's azimuth, clockwise from astronomic north, and the deviation of that mean (NaN from one pair).
 
-    The deviation comes from the scatter alone. The three rates say what an error common to all pairs would add: arc
-    seconds of azimuth for one second of time, and for one arc second of latitude or of longitude.
+    The deviation comes from the scatter alone. The four rates say what an error common to all pairs would add: arc
+    seconds of azimuth for one second of time, and for one arc second of latitude, of longitude, or of tilt of the
+    vertical axis across the sight, which two faces do not remove.
+
     ``mark_readings_deg`` is the mark's mean reading in each set.
     """
 
@@ -62,6 +65,7 @@ class StarAzimuth:
     time_rate: float
     latitude_rate: float
     longitude_rate: float
+    tilt_rate: float
     warnings: tuple[str, ...]
 
 
@@ -120,14 +124,8 @@ def star_azimuth(
     members = [index for group in kept_groups for index in group]
     by_latitude, by_longitude = (rate[members] for rate in azimuth_rates(azimuths, zeniths, np.radians(latitude)))
     time_rate = float(np.mean(by_longitude * sky.timed[members]) * SIDEREAL_RATE / ARCSECOND)
-    if corrections.dut1_s is None and 0.9 * abs(time_rate) > 1:
-        warnings.append(
-            tr(
-                "DUT1 was not given and is taken as zero, which can put this azimuth off by {arcsec}″. "
-                "Take it from the IERS's Bulletin A.",
-                arcsec=format_number(0.9 * abs(time_rate), 1),
-            )
-        )
+    tilt_rate = float(np.mean(1 / np.tan(np.maximum(zeniths[members], 1e-9))))
+    warnings += _common_error_warnings(corrections, time_rate, tilt_rate, latitude, longitude)
     pairs = tuple(
         AzimuthPair(
             tuple(sights[index] for index in group),
@@ -143,7 +141,7 @@ def star_azimuth(
         )
         for place, group in enumerate(groups)
     )
-    rates = time_rate, float(by_latitude.mean()), float(by_longitude.mean())
+    rates = time_rate, float(by_latitude.mean()), float(by_longitude.mean()), tilt_rate
     readings = {name: math.degrees(reading) for name, reading in mark_means.items()}
     return StarAzimuth(
         math.degrees(mean) % 360,
@@ -204,6 +202,34 @@ def _deviation(residuals: np.ndarray, sets: np.ndarray, of_mark: dict[str, np.nd
         return math.sqrt(variance_of_mean(residuals) + variance_of_mean(wrapped(marks - marks[0])))
     set_means = np.array([residuals[sets == name].mean() for name in names])
     return math.sqrt(max(variance_of_mean(residuals), variance_of_mean(set_means)))
+
+
+def _common_error_warnings(
+    corrections: Corrections, time_rate: float, tilt_rate: float, latitude: float, longitude: float
+) -> list[str]:
+    """Errors that move every pair alike, and so are not in the deviation."""
+    warnings = []
+    if corrections.dut1_s is None and 0.9 * abs(time_rate) > 1:
+        warnings.append(
+            tr(
+                "DUT1 was not given and is taken as zero, which can put this azimuth off by {arcsec}″. "
+                "Take it from the IERS's Bulletin A.",
+                arcsec=format_number(0.9 * abs(time_rate), 1),
+            )
+        )
+    if tilt_rate > _STEEP_SIGHT:
+        warnings.append(
+            tr(
+                "The sights are steep: each second of tilt of the instrument puts the azimuth off by {arcsec}″, in "
+                "both faces alike. Choose a lower body.",
+                arcsec=format_number(tilt_rate, 1),
+            )
+        )
+    if 35 <= latitude <= 47.5 and -6 <= longitude <= 6.1:
+        warnings.append(
+            tr("The station is west of Italy. If its longitude counts from Monte Mario, add 12°27'08.4″ to it.")
+        )
+    return warnings
 
 
 def _hour_warnings(

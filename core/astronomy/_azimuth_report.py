@@ -26,6 +26,7 @@ def azimuth_facts(result: StarAzimuth, unit: AngleUnit) -> Facts:
         (tr("Effect of 1 s of clock error"), seconds_text(result.time_rate, 2)),
         (tr("Effect of 10″ of error in latitude"), seconds_text(10 * result.latitude_rate, 2)),
         (tr("Effect of 10″ of error in longitude"), seconds_text(10 * result.longitude_rate, 2)),
+        (tr("Effect of 1″ of tilt across the sight"), seconds_text(result.tilt_rate, 2, sign=False)),
     ]
 
 
@@ -33,7 +34,7 @@ def grid_facts(check: GridCheck, unit: AngleUnit) -> Facts:
     """The steps from the grid bearing to the mark's azimuth, as names and values."""
     return [
         (tr("Grid"), check.system_name),
-        (tr("Distance to the known point"), metres_text(check.distance_m, 2)),
+        (tr("Grid distance to the known point"), metres_text(check.distance_m, 2)),
         (tr("Grid bearing of the chord"), format_angle(check.bearing_deg, unit)),
         (tr("Convergence, added"), format_angle(check.convergence_deg, unit)),
         (tr("Arc-to-chord correction, subtracted"), seconds_text(check.arc_to_chord_arcsec, 2)),

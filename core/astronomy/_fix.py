@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,12 +71,13 @@ def star_fix(
     sigma_arcsec: float = 3.0,
     time_sigma_s: float = 0.2,
     near: tuple[float, float] | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> StarFix:
     """Find the station, anywhere on Earth, with no starting value.
 
     ``sigma_arcsec`` and ``time_sigma_s`` are the deviations of one pointing. The ellipse follows from them, and grows
     if the residuals are larger than they allow. Of solutions that fit alike, the one nearest to ``near`` (latitude and
-    longitude in degrees; Italy by default) comes first.
+    longitude in degrees; Italy by default) comes first. ``progress`` is told the fraction done, and may raise.
     """
     corrections, atmosphere = corrections or Corrections(), atmosphere or Atmosphere()
     if not (0 < sigma_arcsec <= 3600 and 0 <= time_sigma_s <= 600):
@@ -87,7 +88,7 @@ def star_fix(
     model = FixModel(sights, sky, atmosphere, sigma_arcsec * ARCSECOND, time_sigma_s)
     if model.equations < model.unknowns:
         raise _too_few()
-    solutions = _visible(_best_solutions(model), sky, sights)
+    solutions = _visible(_best_solutions(model, model.candidates(progress)), sky, sights)
     solutions.sort(key=lambda found: _separation(found.unknowns, np.radians(near or _ITALY)))
     solution = solutions[0]
     place, *others = map(_place, solutions)
@@ -163,10 +164,10 @@ def _scale(solution: Solution) -> float:
     return max(solution.sigma0, 1.0) if solution.dof else 1.0
 
 
-def _best_solutions(model: FixModel) -> list[Solution]:
+def _best_solutions(model: FixModel, candidates: list[tuple[float, float]]) -> list[Solution]:
     """The distinct solutions that the observations cannot tell from the best one, best first."""
     solutions: list[Solution] = []
-    for candidate in model.candidates():
+    for candidate in candidates:
         try:
             found = model.adjust(*candidate)
         except SolutionError:

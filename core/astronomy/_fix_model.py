@@ -6,7 +6,7 @@ and of the vertical index where both faces show them. All angles are radians.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -93,14 +93,16 @@ class FixModel:
         turns = misclosures[:, : len(self.with_reading)]
         return -np.arctan2(np.sin(turns) @ self._in_set, np.cos(turns) @ self._in_set)
 
-    def candidates(self) -> list[tuple[float, float]]:
+    def candidates(self, progress: Callable[[float], None] | None = None) -> list[tuple[float, float]]:
         """The places that fit best, found by descending from points spread over the globe all at once."""
         count = np.arange(_STARTS)
         latitude = np.arcsin((2 * count + 1) / _STARTS - 1)[:, None]
         longitude = (count * np.pi * (3 - np.sqrt(5)))[:, None]
         level = slice(len(self.with_reading))
         averaging = self._in_set / self._in_set.sum(axis=0)
-        for _ in range(_SEARCH_STEPS):
+        for step in range(_SEARCH_STEPS):
+            if progress:
+                progress(step / _SEARCH_STEPS)
             misclosures, north, east, _sigmas = self._linearized(latitude, longitude)
             east /= np.cos(latitude)
             misclosures[:, level] = wrapped(misclosures[:, level] + self._zero_azimuths(misclosures) @ self._in_set.T)

@@ -100,8 +100,8 @@ def mark_readings(
         if spread > _MOVED_CIRCLE:
             raise InputError(
                 tr(
-                    "The readings of the mark in rows {first} and {second} differ by {degrees}°. If the circle was "
-                    "moved, add a column 'set' that names each of its settings; if not, correct the reading.",
+                    "The readings of the mark in rows {first} and {second} differ by {degrees}°. Check the readings "
+                    "and the column 'face'. If the circle was moved, add a column 'set' that names each setting.",
                     first=first,
                     second=second,
                     degrees=format_number(math.degrees(spread), 2),

@@ -28,10 +28,12 @@ BLUE, RED, GREY = "#1f4e79", "#c62828", "#999"
 
 
 def seconds_text(arcsec: float, decimals: int = 1, sign: bool = True) -> str:
+    """Arc seconds with their mark; a dash for NaN."""
     return format_number(arcsec, decimals, sign=sign) + "″" * math.isfinite(arcsec)
 
 
 def metres_text(value: float, decimals: int, sign: bool = False) -> str:
+    """Metres with their unit."""
     return f"{format_number(value, decimals, sign=sign)} m"
 
 
@@ -41,10 +43,12 @@ def utc_text(pointing: Pointing) -> str:
 
 
 def clock_text(pointing: Pointing) -> str:
-    return utc_text(pointing)[:22].replace("T", " ")
+    """A pointing's UTC date and time for a table."""
+    return utc_text(pointing)[:22].replace("T", "\N{NO-BREAK SPACE}")
 
 
 def begin_report(title: str, source: str, facts: Facts, warnings: Sequence[str]) -> Report:
+    """A report that opens with the result and what casts doubt on it."""
     report = Report(title, source)
     report.facts(facts)
     for warning in warnings:
@@ -53,6 +57,7 @@ def begin_report(title: str, source: str, facts: Facts, warnings: Sequence[str])
 
 
 def condition_facts(corrections: Corrections, pointings: Sequence[Pointing]) -> Facts:
+    """The almanac and the corrections that were used."""
     own = sum(pointing.has_almanac for pointing in pointings)
     dut1, pole = corrections.dut1_s, (corrections.pole_x_arcsec, corrections.pole_y_arcsec)
     return [

@@ -3,8 +3,9 @@ import math
 import pytest
 from geographiclib.geodesic import Geodesic
 from qgis.core import QgsProcessingException
+from qgis.PyQt.QtCore import Qt
 
-from support import ROOT, rows
+from support import ROOT, Feedback, rows
 
 STARS = ROOT / "examples" / "astronomy" / "stars.csv"
 CONDITIONS = {"DUT1": 0.04, "PRESSURE": 1005, "TEMPERATURE": 21}
@@ -51,3 +52,11 @@ def test_a_second_solution_is_written_and_can_be_chosen(run, tmp_path):
 def test_half_an_approximate_position_is_refused(run):
     with pytest.raises(QgsProcessingException, match="NEAR_LONGITUDE"):
         run("starfix", INPUT=str(STARS), NEAR_LATITUDE=45)
+
+
+def test_cancel_stops_the_search_and_leaves_nothing(run, tmp_path):
+    feedback = Feedback()
+    feedback.progressChanged.connect(lambda _: feedback.cancel(), Qt.ConnectionType.DirectConnection)
+    with pytest.raises(QgsProcessingException, match="Canceled"):
+        run("starfix", feedback, INPUT=str(STARS), OUTPUT=str(tmp_path / "fix.gpkg"))
+    assert not list(tmp_path.iterdir())

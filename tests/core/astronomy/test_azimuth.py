@@ -199,3 +199,14 @@ def test_a_wrong_time_zone_is_named(body, hours):
 
 def test_a_blunder_is_not_blamed_on_the_time_zone():
     assert "time changed" not in " ".join(star_azimuth(book((1, -1, 0, 60)), *PAD).warnings)
+
+
+def test_steep_sights_are_reported():
+    result = star_azimuth(book((0, 0), body="Pollux"), *PAD, KNOWN)
+    zenith = observed("Pollux", EVENING + timedelta(seconds=125), *PAD)[1]
+    assert result.tilt_rate == pytest.approx(1 / math.tan(math.radians(zenith)), rel=0.01)
+    assert "sights are steep" in result.warnings[0]
+
+
+def test_a_longitude_from_monte_mario_is_reported():
+    assert "Monte Mario" in star_azimuth(book((0,)), PAD[0], 3.25, KNOWN).warnings[-1]
