@@ -13,10 +13,28 @@ from pathlib import Path
 from osgeo import ogr
 
 # In the order of their FIPS codes, IT01 to IT20.
-REGIONS = (
-    "Abruzzo,Basilicata,Calabria,Campania,Emilia-Romagna,Friuli Venezia Giulia,Lazio,Liguria,Lombardia,Marche,Molise,"
-    "Piemonte,Puglia,Sardegna,Sicilia,Toscana,Trentino-Alto Adige,Umbria,Valle d'Aosta,Veneto"
-).split(",")
+REGIONS = [
+    "Abruzzo",
+    "Basilicata",
+    "Calabria",
+    "Campania",
+    "Emilia-Romagna",
+    "Friuli Venezia Giulia",
+    "Lazio",
+    "Liguria",
+    "Lombardia",
+    "Marche",
+    "Molise",
+    "Piemonte",
+    "Puglia",
+    "Sardegna",
+    "Sicilia",
+    "Toscana",
+    "Trentino-Alto Adige",
+    "Umbria",
+    "Valle d'Aosta",
+    "Veneto",
+]
 # The map gives these provinces the code of Piemonte.
 LIGURIA = ("Genova", "Imperia", "La Spezia", "Savona")
 # Islands too small for the map, as boxes: west, south, east, north.

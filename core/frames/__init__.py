@@ -11,13 +11,20 @@ from typing import TYPE_CHECKING, Any
 from .catalogue import FRAMES, RDN2008_EPOCH, Frame
 
 __all__ = [
+    "COLUMNS",
     "FRAMES",
     "RDN2008_EPOCH",
     "Frame",
     "FrameChange",
+    "FrameJob",
     "LocalFrame",
+    "Notation",
     "Positions",
     "from_east_north_up",
+    "holds_angles",
+    "parse_epoch",
+    "parse_origin",
+    "parse_velocity",
     "to_east_north_up",
     "to_geocentric",
     "to_geographic",
@@ -26,11 +33,15 @@ __all__ = [
 if TYPE_CHECKING:
     from .change import FrameChange, Positions
     from .forms import LocalFrame, from_east_north_up, to_east_north_up, to_geocentric, to_geographic
+    from .lists import COLUMNS, FrameJob, holds_angles
+    from .systems import Notation
+    from .typed import parse_epoch, parse_origin, parse_velocity
 else:
+    _MODULES = ("forms", "change", "systems", "lists", "typed")
 
     def __getattr__(name: str) -> Any:
         if name in __all__:
-            for module in (importlib.import_module(f".{each}", __name__) for each in ("forms", "change")):
+            for module in (importlib.import_module(f".{each}", __name__) for each in _MODULES):
                 if name in module.__all__:
                     return getattr(module, name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

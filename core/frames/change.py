@@ -10,7 +10,8 @@ import numpy as np
 from ..errors import CoordinateError, InputError
 from ..i18n import tr
 from .catalogue import RDN2008_EPOCH, Frame, Link, links_between
-from .forms import as_rows, require_surface, run_pipeline, to_east_north_up
+from .forms import LocalFrame, as_rows, require_surface, run_pipeline, to_east_north_up
+from .systems import Notation
 
 __all__ = ["FrameChange", "Positions", "require_epochs"]
 
@@ -35,6 +36,22 @@ class Positions:
     epoch: np.ndarray
     velocities: np.ndarray | None
     warnings: tuple[str, ...]
+    #: Which points came with no height, if any may have.
+    is_flat: np.ndarray | None = None
+
+    @property
+    def local_velocities(self) -> np.ndarray | None:
+        """The velocities along east, north and up."""
+        if self.velocities is None:
+            return None
+        return to_east_north_up(np.nan_to_num(self.velocities), self.geocentric) + 0 * self.velocities
+
+    def written_in(self, notation: Notation | LocalFrame) -> np.ndarray:
+        """Rows of three coordinates; NaN for those that depend on a height that was not given."""
+        rows = notation.from_geocentric(self.geocentric).copy()
+        if self.is_flat is not None:
+            rows[self.is_flat, 0 if notation.is_cartesian else 2 :] = np.nan
+        return rows
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pyproj
@@ -77,7 +77,7 @@ def to_geographic(geocentric: Any) -> np.ndarray:
     return run_pipeline(_TO_GEOGRAPHIC, as_rows(geocentric))
 
 
-def require_surface(geocentric: np.ndarray) -> np.ndarray:
+def require_surface(geocentric: Any) -> np.ndarray:
     """The geographic form of positions, refusing those that are not near the Earth's surface."""
     geographic = to_geographic(geocentric)
     bad = np.flatnonzero(~((geographic[:, 2] >= _LOWEST_M) & (geographic[:, 2] <= _HIGHEST_M)))
@@ -119,6 +119,8 @@ class LocalFrame:
     longitude: float
     latitude: float
     height: float = 0.0
+    is_cartesian: ClassVar[bool] = True
+    is_geographic: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         require_surface(self.origin)

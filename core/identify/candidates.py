@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..datum import ReferenceSystem
+from ..datum import Operation, ReferenceSystem
 from ..errors import InputError
 from ..i18n import tr
 from .near import Near, Probe, excluded_datums, probes_for
@@ -46,6 +46,15 @@ class Candidate:
     swapped: bool = False
     share: float = 1.0
     distance_m: float = math.nan
+
+    def on_wgs84(self) -> tuple[float, float]:
+        """The longitude and latitude to show on a map: within a few metres where a shift of datum is known."""
+        system = ReferenceSystem.of(self.authid)
+        if not system.is_geocentric:
+            result = Operation.between(system, "EPSG:4326", fallback=True).transform(self.x, self.y, strict=False)
+            if result.route >= 0:
+                return float(result.x), float(result.y)
+        return self.longitude, self.latitude
 
 
 @dataclass(frozen=True)

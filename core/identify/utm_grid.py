@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..datum import ReferenceSystem
+from ..datum import Datum, ReferenceSystem
 from ..errors import CoordinateError, InputError
 from ..i18n import tr
 
@@ -48,6 +48,11 @@ class GridDatum(enum.Enum):
 
     WGS84 = 0
     ED50 = 1
+
+    @classmethod
+    def of(cls, system: ReferenceSystem) -> GridDatum:
+        """ED50 for a CRS on ED50, and otherwise WGS84."""
+        return cls.ED50 if system.datum is Datum.ED50 else cls.WGS84
 
     @property
     def geographic_authid(self) -> str:
@@ -166,8 +171,8 @@ def grid_references(longitude: Any, latitude: Any, datum: GridDatum, digits: int
     zones, south = _zones(longitude, latitude), bands < _BANDS.index("N")
     corners = np.column_stack(_project(datum, zones, south, longitude, latitude, inverse=False))
     size = 10 ** (5 - digits)
-    # A whole metre comes back from latitude and longitude a few nanometres short, and must not be cut to the one below.
-    corners = np.floor(corners.round(5) / size).astype(int) * size
+    # A whole metre comes back from latitude and longitude up to 0.1 mm short, and must not be cut to the one below.
+    corners = np.floor(corners.round(3) / size).astype(int) * size
     corners[south, 1] = np.minimum(corners[south, 1], _FALSE_NORTHING - size)
     return [
         GridReference(datum, zone, _BANDS[band], east, north, digits)
