@@ -1,16 +1,72 @@
-"""Transformations fitted to double points, with their statistics."""
+"""Transformations fitted to double points, with their statistics: between arrays, systems, datums and the cadastre."""
 
-from ._cartesian import PlaneModel, fit_helmert, fit_plane
-from ._fit import Fit
+from ._application import Application, Moved
+from ._arrows import Arrows
+from ._cadastre import cadastral_transformation, fit_cadastre
+from ._cartesian import MAX_SPLINE_POINTS, PlaneModel, fit_helmert, fit_plane
+from ._estimates import ParameterSet
+from ._fit import MAX_POINTS, Fit
+from ._fitting import fit_transformation
+from ._grid import GridFit, fit_grid
+from ._grid_report import grid_report
 from ._helmert import HelmertParameters
+from ._lattice import MAX_GRID_NODES
 from ._mappings import Homography, PlaneMapping
+from ._model import Model
+from ._origins import CadastralOrigin, cadastral_origins
+from ._points import DoublePoints, Role
+from ._reading import (
+    DOUBLE_POINT_COLUMNS,
+    DOUBLE_POINT_ORDER,
+    JOINED_COLUMNS,
+    join_double_points,
+    joined_order,
+    read_double_points,
+)
+from ._report import fit_report, origin_report
+from ._result import TransformationFit
+from ._sides import Side
+from ._storage import MAX_SAVED_BYTES, load_transformation, save_transformation
+from ._transformation import Transformation
 
 __all__ = [
+    "DOUBLE_POINT_COLUMNS",
+    "DOUBLE_POINT_ORDER",
+    "JOINED_COLUMNS",
+    "MAX_GRID_NODES",
+    "MAX_POINTS",
+    "MAX_SAVED_BYTES",
+    "MAX_SPLINE_POINTS",
+    "Application",
+    "Arrows",
+    "CadastralOrigin",
+    "DoublePoints",
     "Fit",
+    "GridFit",
     "HelmertParameters",
     "Homography",
+    "Model",
+    "Moved",
+    "ParameterSet",
     "PlaneMapping",
     "PlaneModel",
+    "Role",
+    "Side",
+    "Transformation",
+    "TransformationFit",
+    "cadastral_origins",
+    "cadastral_transformation",
+    "fit_cadastre",
+    "fit_grid",
     "fit_helmert",
     "fit_plane",
+    "fit_report",
+    "fit_transformation",
+    "grid_report",
+    "join_double_points",
+    "joined_order",
+    "load_transformation",
+    "origin_report",
+    "read_double_points",
+    "save_transformation",
 ]

@@ -13,6 +13,7 @@ from ._rotation import angles_of, cross_matrix, rotation_of
 __all__ = ["ARCSECOND", "HelmertParameters"]
 
 ARCSECOND = math.pi / 648000
+_SMALL = 360.0
 
 Triple = tuple[float, float, float]
 
@@ -21,19 +22,23 @@ def _triple(values: np.ndarray) -> Triple:
     return float(values[0]), float(values[1]), float(values[2])
 
 
+def _terms(names: list[str], values: list[float]) -> str:
+    return " ".join(f"+{name}={float(value)!r}" for name, value in zip(names, values))
+
+
 @dataclass(frozen=True)
 class HelmertParameters:
     """``target = translation + (1 + scale_ppm / 1e6) * rotation @ source``, with no small-angle approximation.
 
-    ``translation`` is in metres. ``position_vector`` holds the rotations about x, y and z in arc seconds, in the
-    convention of that name.
+    ``translation`` is in metres. ``angles`` are the rotations about x, y and z in arc seconds, as PROJ takes them
+    with ``+convention=position_vector +exact``.
 
     >>> HelmertParameters((1.0, 0.0, 0.0), (0.0, 0.0, 324000.0), 0.0).apply([[2.0, 0.0, 0.0]]).round(9).tolist()
     [[1.0, 2.0, 0.0]]
     """
 
     translation: Triple
-    position_vector: Triple
+    angles: Triple
     scale_ppm: float
 
     @classmethod
@@ -49,12 +54,25 @@ class HelmertParameters:
     @property
     def rotation(self) -> np.ndarray:
         """The rotation matrix."""
-        return rotation_of(np.array(self.position_vector) * ARCSECOND)
+        return rotation_of(np.array(self.angles) * ARCSECOND)
+
+    @property
+    def position_vector(self) -> Triple:
+        """The rotations as they are published, in arc seconds.
+
+        Below a tenth of a degree they are those of EPSG's linear formula, which have no order. Above, ``angles``.
+        """
+        return self._published(self.rotation)
 
     @property
     def coordinate_frame(self) -> Triple:
-        """The rotations in the coordinate-frame convention, in arc seconds. Only small ones merely change sign."""
-        return _triple(angles_of(self.rotation.T) / ARCSECOND)
+        """The same in the other convention. Small ones change sign; large ones are those of PROJ's ``+exact``."""
+        return self._published(self.rotation.T)
+
+    def _published(self, rotation: np.ndarray) -> Triple:
+        if max(map(abs, self.angles)) > _SMALL:
+            return _triple(angles_of(rotation) / ARCSECOND)
+        return _triple((rotation - rotation.T)[[2, 0, 1], [1, 2, 0]] / 2 / ARCSECOND)
 
     def apply(self, points: ArrayLike) -> np.ndarray:
         """The target of Cartesian source points, of shape (n, 3)."""
@@ -67,11 +85,13 @@ class HelmertParameters:
 
     def as_pipeline(self) -> str:
         """The PROJ step, on Cartesian coordinates."""
-        values = (*self.translation, *self.position_vector, self.scale_ppm)
-        terms = " ".join(
-            f"+{name}={float(value)!r}" for name, value in zip(["x", "y", "z", "rx", "ry", "rz", "s"], values)
-        )
+        terms = _terms(["x", "y", "z", "rx", "ry", "rz", "s"], [*self.translation, *self.angles, self.scale_ppm])
         return f"+proj=helmert {terms} +convention=position_vector +exact"
+
+    def as_affine(self) -> str:
+        """The same mapping as a PROJ step that may stand next to a projection, which ``helmert`` may not."""
+        names = ["xoff", "yoff", "zoff", *(f"s{row}{column}" for row in "123" for column in "123")]
+        return "+proj=affine " + _terms(names, [*self.translation, *(self.scale * self.rotation).ravel()])
 
     def as_towgs84(self, points: ArrayLike) -> str | None:
         """The ``+towgs84`` term that agrees with these parameters to 1 mm at geocentric ``points``, if there is one.
