@@ -80,7 +80,10 @@ class Sink:
         if is_file_destination(self.destination):
             self._open_file()
         elif self.destination == QgsProcessing.TEMPORARY_OUTPUT or self.destination.startswith("memory:"):
-            run.destinations.results[name] = self._open(run.parameters.get(name))
+            run.destinations.results[name] = identifier = self._open(run.parameters.get(name))
+            layer = QgsProcessingUtils.mapLayerFromString(identifier, run.context, False)
+            if layer is not None and not crs.isValid():
+                layer.setCrs(crs)  # QGIS 3.22 marks a memory layer that has no CRS as WGS 84.
         else:
             self._writer = _Spool()
 
