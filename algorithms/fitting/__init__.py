@@ -1,0 +1,1 @@
+"""Fitted transformations, grids from points, and the cadastre."""

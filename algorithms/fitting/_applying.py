@@ -1,0 +1,76 @@
+"""What the algorithms that apply a transformation share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsWkbTypes
+
+from ... import core
+from ...core.i18n import tr
+from .. import parameters
+from ..base import Run
+from ..vertices import move_layer
+from ._outputs import crs_of, known, transformation_files
+from ._points import system_of
+
+__all__ = ["application_outputs", "apply_to_layer", "area_help", "finish", "saved_application", "saved_transformation"]
+
+
+def saved_transformation() -> list[Any]:
+    """``TRANSFORM``, ``INVERSE`` and ``SOURCE_CRS``."""
+    return [
+        parameters.file("TRANSFORM", tr("Transformation"), transformation_files()),
+        parameters.flag("INVERSE", tr("Inverse: from the target back to the source")),
+        parameters.crs(
+            "SOURCE_CRS",
+            tr("CRS of the input"),
+            optional=True,
+            advanced=True,
+            help=tr("If left out: the input's own CRS, or else the one from which the transformation starts."),
+        ),
+    ]
+
+
+def application_outputs() -> list[Any]:
+    """The outputs that :func:`finish` gives."""
+    return [
+        parameters.text_output("PIPELINE", tr("PROJ pipeline")),
+        parameters.number_output("ACCURACY", tr("Accuracy (m)")),
+    ]
+
+
+def area_help() -> str:
+    """The paragraph of help on where a saved transformation holds."""
+    return tr(
+        "The input may be in any projection of the datum from which the transformation starts. The accuracy holds "
+        "only in the area of the double points: whatever lies outside is transformed too, with a warning."
+    )
+
+
+def saved_application(run: Run, own_crs: Any) -> core.fitting.Application:
+    """The transformation of :func:`saved_transformation`, ready for data that are marked with ``own_crs``."""
+    transformation = core.fitting.load_transformation(run.text("TRANSFORM"))
+    if run.flag("INVERSE"):
+        transformation = transformation.inverse()
+    return core.fitting.Application(transformation, system_of(run, "SOURCE_CRS", own_crs))
+
+
+def apply_to_layer(run: Run, source: Any, application: core.fitting.Application) -> None:
+    """Write the features of ``source``, transformed, to ``OUTPUT``."""
+    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
+        raise run.refusal("INPUT", tr("this table has no geometry. Use 'Apply a transformation to a list'."))
+
+    def move(x: Any, y: Any, z: Any) -> tuple[Any, Any, Any]:
+        moved = application.transform(x, y, z)
+        return moved.x, moved.y, None if z is None else moved.z
+
+    count = move_layer(run, source, crs_of(application.transformation.target), move)
+    run.info(tr("Features converted: {count}.", count=count))
+
+
+def finish(run: Run, application: core.fitting.Application) -> dict[str, Any]:
+    """Log what was done and what must not be missed; return the outputs."""
+    run.info(*application.lines())
+    run.warn(*application.warnings())
+    return {"PIPELINE": application.pipeline, "ACCURACY": known(application.accuracy_m)}

@@ -1,0 +1,44 @@
+"""``caposaldo:applytransform``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...core.i18n import tr
+from .. import parameters
+from ..base import Algorithm, Run
+from ._applying import application_outputs, apply_to_layer, area_help, finish, saved_application, saved_transformation
+
+__all__ = ["ApplyTransform"]
+
+
+class ApplyTransform(Algorithm):
+    """Moves a layer through a saved transformation."""
+
+    ID = "applytransform"
+    GROUP = "fitting"
+    TAGS = "helmert, local, transform, rototraslazione, applica, trasforma"
+
+    def title(self) -> str:
+        return tr("Apply a transformation to a layer")
+
+    def help(self) -> list[str]:
+        return [
+            tr("Moves every vertex of a layer through a saved transformation, forwards or backwards."),
+            area_help(),
+            tr("Fields are copied unchanged. Heights change only if the transformation was fitted in 3D with heights."),
+        ]
+
+    def parameters(self) -> list[Any]:
+        return [
+            parameters.layer("INPUT", tr("Input layer")),
+            saved_transformation(),
+            parameters.layer_output("OUTPUT", tr("Transformed")),
+            application_outputs(),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        source = run.source()
+        application = saved_application(run, run.call(source.sourceCrs))
+        apply_to_layer(run, source, application)
+        return finish(run, application)

@@ -1,0 +1,61 @@
+"""``caposaldo:applytransformlist``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from ...core.i18n import tr
+from .. import parameters, shapes
+from ..base import Algorithm, Run
+from ._applying import application_outputs, area_help, finish, saved_application, saved_transformation
+from ._outputs import crs_of
+from ._points import angle_format, read_unit
+
+__all__ = ["ApplyTransformList"]
+
+_FIELDS = dict.fromkeys(("out_x", "out_y", "out_z", "accuracy_m", "outside_m"), float)
+
+
+class ApplyTransformList(Algorithm):
+    """Takes a list of points through a saved transformation."""
+
+    ID = "applytransformlist"
+    GROUP = "fitting"
+    TAGS = "helmert, csv, list, points, rototraslazione, lista, elenco, punti"
+
+    def title(self) -> str:
+        return tr("Apply a transformation to a list")
+
+    def help(self) -> list[str]:
+        return [
+            tr("Takes a list of points (id, x, y and maybe z) through a saved transformation, forwards or backwards."),
+            area_help(),
+            tr(
+                "Each row keeps its columns and gains out_x, out_y and out_z. For a point outside the area, outside_m "
+                "says how far, and accuracy_m is left empty."
+            ),
+        ]
+
+    def parameters(self) -> list[Any]:
+        return [
+            parameters.table("INPUT", tr("List of points"), parameters.point_fields()),
+            saved_transformation(),
+            angle_format(),
+            parameters.layer_output("OUTPUT", tr("Transformed"), "point"),
+            parameters.rejected(),
+            application_outputs(),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        table = run.table(core.text.POINT_COLUMNS, headerless=core.text.point_order)
+        application, unit = saved_application(run, table.crs), read_unit(run, table)
+        has_z = table.first.has("z")
+        crs = crs_of(application.transformation.target)
+        sink = run.sink("OUTPUT", _FIELDS, "PointZ" if has_z else "Point", crs, after=table.fields)
+        for moved, rows in table.batches(lambda rows: application.transform_rows(rows, unit)):
+            sink.add_columns(
+                [*table.cells(rows), moved.x, moved.y, moved.z, moved.accuracy_m, moved.outside_m],
+                shapes.points(moved.x, moved.y, moved.z if has_z else None),
+            )
+        return finish(run, application)
