@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, SolutionError
+from ..errors import CoordinateError, InputError, SolutionError
 from ..i18n import tr
 from .library import import_gdal, reading_raster
 from .output import Progress, report_progress
 from .patches import Mapping, Window, lattice
-from .source import Raster, check_size
+from .source import Raster, check_size, open_dataset
 from .world_file import Placement
 
 __all__ = ["NODES", "Footprint", "inside"]
@@ -40,7 +40,7 @@ class Footprint:
     """A lattice over a raster and its outline, run through a mapping. ``clip`` is a polygon of columns and rows."""
 
     def __init__(self, raster: Raster, mapping: Mapping, clip: np.ndarray | None = None) -> None:
-        self._raster, self._mapping, self._clip = raster, mapping, clip
+        self.raster, self.mapping, self.clip = raster, mapping, clip
         whole = Window(0, 0, raster.width, raster.height)
         self.window = whole if clip is None else whole.around(clip[:, 0], clip[:, 1], 2)
         left, top, right, bottom = self.window
@@ -52,11 +52,24 @@ class Footprint:
         self.column, self.row = (np.concatenate(pair) for pair in zip(lattice(self.window, NODES), outline))
         self.x, self.y, self.piece = mapping(self.column, self.row)
 
-    def unanswered(self, dataset: Any, progress: Progress) -> Iterator[tuple[float, float]]:
+    def check(self, progress: Progress, explain: Callable[[float, float], str]) -> None:
+        """Refuse a raster with data where the mapping has no answer. ``explain`` says why, for a column and row."""
+        for column, row in self._unanswered(progress):
+            message = tr(
+                "Part of {path} cannot be converted, starting at column {column}, row {row}. Nothing was written.",
+                path=self.raster.path,
+                column=int(column),
+                row=int(row),
+            )
+            raise CoordinateError(f"{message} {explain(column, row)}")
+        self._derivatives()
+
+    def _unanswered(self, progress: Progress) -> Iterator[tuple[float, float]]:
         """Pixels that hold data and that the mapping refuses. Empty ones, such as the sea of a DEM, do not count."""
         refused = self.piece < 0
         if not refused.any():
             return
+        dataset = open_dataset(self.raster.path)
         column, row = self.column[refused], self.row[refused]
         step = max(self.window.width, self.window.height) / (NODES - 1)
         for window in self.window.tiles(_CHECK_SIDE):
@@ -66,18 +79,18 @@ class Footprint:
             rows, columns = np.nonzero(self._has_data(dataset, window))
             if rows.size:
                 across, down = columns + window.left + 0.5, rows + window.top + 0.5
-                lost = self._mapping(across, down)[2] < 0
+                lost = self.mapping(across, down)[2] < 0
                 yield from zip(across[lost], down[lost])
 
     def _has_data(self, dataset: Any, window: Window) -> np.ndarray:
         found = np.zeros((window.height, window.width), bool)
-        with reading_raster(self._raster.path):
+        with reading_raster(self.raster.path):
             for number in range(1, dataset.RasterCount + 1):
                 band = dataset.GetRasterBand(number)
                 found |= band.GetMaskBand().ReadAsArray(window.left, window.top, window.width, window.height) != 0
                 if band.GetMaskFlags() != import_gdal().GMF_NODATA:
                     break
-        return found if self._clip is None else found & inside(self._clip, window)
+        return found if self.clip is None else found & inside(self.clip, window)
 
     def _derivatives(self) -> tuple[np.ndarray, np.ndarray]:
         """Steps on the map, as complex numbers, for one column and for one row, in the cells of a single piece."""
@@ -88,7 +101,7 @@ class Footprint:
         smooth = (piece[:-1, :-1] >= 0) & (piece[:-1, :-1] == piece[1:, :-1]) & (piece[:-1, :-1] == piece[:-1, 1:])
         if not smooth.any():
             raise InputError(
-                tr("No part of {path} can be converted. Check its CRS and its position.", path=self._raster.path)
+                tr("No part of {path} can be converted. Check its CRS and its position.", path=self.raster.path)
             )
         return (
             np.diff(places, axis=1)[:-1][smooth] * (NODES - 1) / self.window.width,
@@ -129,7 +142,7 @@ class Footprint:
 
     def _rounded(self, width: float, height: float) -> tuple[float, float]:
         """The source's own pixel where the scale hardly changes; else three figures, and square if nearly so."""
-        own = self._raster.placement
+        own = self.raster.placement
         if own is not None:
             sizes = math.hypot(own.x_per_column, own.x_per_row), math.hypot(own.y_per_column, own.y_per_row)
             if np.allclose((width, height), sizes, rtol=0.01, atol=0):

@@ -11,19 +11,21 @@ from typing import Any, Callable, Optional
 
 import numpy as np
 
-from ..errors import CanceledError, InputError
+from ..errors import CanceledError, InputError, OutputError
 from ..files import PathLike, Staging
 from ..i18n import tr
-from .library import import_gdal, spatial_reference, thread_option, writing_raster
+from .library import import_gdal, reading_raster, spatial_reference, thread_option, writing_raster
 from .source import Raster
 from .world_file import Placement, find_world_files
 
 __all__ = [
     "BLOCK",
     "CREATION_OPTIONS",
+    "TIFF_SUFFIXES",
     "Bands",
     "GeoTiff",
     "Progress",
+    "copying",
     "old_world_files",
     "report_progress",
     "staged_raster",
@@ -33,6 +35,7 @@ __all__ = [
 Progress = Optional[Callable[[float], Optional[bool]]]
 
 BLOCK = 256
+TIFF_SUFFIXES = (".tif", ".tiff")
 CREATION_OPTIONS = ("TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER", "NUM_THREADS=ALL_CPUS")
 _SIDECARS = (".aux.xml", ".ovr", ".msk", ".ovr.aux.xml", ".msk.ovr", ".OVR", ".MSK")
 
@@ -41,6 +44,30 @@ def report_progress(progress: Progress, fraction: float) -> None:
     """Tell the caller how far the work is, and stop if it says so."""
     if progress is not None and progress(fraction) is False:
         raise CanceledError(tr("Canceled. No raster was written."))
+
+
+@contextmanager
+def copying(source: PathLike, destination: PathLike, progress: Progress) -> Iterator[Callable[..., int]]:
+    """Yield a progress callback for a GDAL call that both reads and writes, and raise what stopped that call."""
+    stops: list[Exception] = []
+
+    def callback(fraction: float, *_: object) -> int:
+        try:
+            report_progress(progress, fraction)
+        except CanceledError as error:
+            stops.append(error)
+        return not stops
+
+    try:
+        with writing_raster(destination):
+            yield callback
+    except OutputError as error:
+        if stops:
+            raise stops[0] from None
+        if any(word in str(error.__cause__) for word in ("IReadBlock", "libjpeg", "libpng", "reading")):
+            with reading_raster(source):
+                raise RuntimeError(error.__cause__) from error
+        raise
 
 
 @contextmanager
@@ -65,7 +92,7 @@ def staged_raster(source: Raster, destination: PathLike, suffixes: tuple[str, ..
         staging.discard()
 
 
-def old_world_files(destination: PathLike) -> tuple[str, ...]:
+def old_world_files(destination: PathLike, source: Raster) -> tuple[str, ...]:
     """Warnings of world files beside a raster that holds its own position. They are the user's, so they stay."""
     return tuple(
         tr(
@@ -74,6 +101,7 @@ def old_world_files(destination: PathLike) -> tuple[str, ...]:
             path=path,
         )
         for path in find_world_files(Path(destination).expanduser())
+        if path != source.world_file
     )
 
 

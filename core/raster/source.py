@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import InputError, LimitError
-from ..files import PathLike, reading
+from ..files import PathLike, read_text, reading
 from ..i18n import tr
 from .library import import_gdal, reading_raster
 from .world_file import Placement, find_world_files, read_world_file, world_file_suffixes
@@ -19,6 +21,7 @@ MAX_SIDE = 1_000_000
 MAX_PIXELS = 50_000_000_000
 # Programs write 72 or 96 dots an inch when they know nothing, and nobody scans a map so coarsely.
 _LEAST_SCAN_DPI = 100
+_MARGIN = 0.05
 
 
 def open_dataset(path: PathLike) -> Any:
@@ -66,7 +69,7 @@ class Raster:
 
     @classmethod
     def from_path(cls, path: PathLike | Raster, *, mend: bool = True) -> Raster:
-        """Describe a raster. With ``mend``, a world file that GDAL ignores or misreads is read all the same."""
+        """Describe a raster. With ``mend``, a world file or a ``.prj`` that GDAL ignores or misreads is read too."""
         if isinstance(path, Raster):
             return path
         name = os.fspath(path)
@@ -91,6 +94,8 @@ class Raster:
             placement: Placement | None = read_world_file(world_file)
         else:
             placement = Placement(*numbers) if numbers else None
+        if mend and crs is None and Path(name).is_file():
+            crs = _crs_beside(Path(name))
         size = dataset.RasterXSize, dataset.RasterYSize
         return cls(name, *size, placement, crs, world_file, files, _dots_per_inch(metadata))
 
@@ -102,11 +107,25 @@ class Raster:
             )
         return self.placement
 
+    def with_file(self, path: PathLike) -> Raster:
+        """The same raster, with one more file that no output may replace."""
+        return replace(self, files=(*self.files, os.fspath(path)))
+
+    def holds(self, pixels: np.ndarray) -> np.ndarray:
+        """Which rows of column and row lie on the image, or as near it as a corner that the scanner cut off."""
+        return (np.abs(pixels / [self.width, self.height] - 0.5) <= 0.5 + _MARGIN).all(axis=1)
+
     def check_not_overwritten(self, destination: PathLike) -> None:
         """Refuse an output that is this raster or one of the files it is made of."""
         target = Path(destination).expanduser()
         if target.exists() and any(Path(file).exists() and target.samefile(file) for file in (self.path, *self.files)):
             raise InputError(tr("The output {path} is also an input. Choose another name.", path=destination))
+
+
+def _crs_beside(path: Path) -> str | None:
+    """The text of a ``.prj`` file, which GDAL does not read for images."""
+    files = [file for file in (path.with_suffix(".prj"), path.with_suffix(".PRJ")) if file.is_file()]
+    return (read_text(files[0], max_bytes=1 << 20).strip() or None) if files else None
 
 
 def _has_position_in_sidecar(files: tuple[str, ...]) -> bool:

@@ -9,12 +9,12 @@ from typing import Any, Callable
 import numpy as np
 import pyproj
 
-from ..errors import CoordinateError, InputError
+from ..errors import InputError
 from ..files import PathLike
 from ..i18n import tr
 from .footprint import NODES, Footprint, inside
 from .library import import_gdal, reading_raster
-from .output import BLOCK, Bands, GeoTiff, Progress, old_world_files, report_progress, staged_raster
+from .output import BLOCK, TIFF_SUFFIXES, Bands, GeoTiff, Progress, old_world_files, report_progress, staged_raster
 from .patches import TOLERANCE, Cubic, Mapping, Patch, Samples, Window, lattice, patches
 from .source import Raster, open_dataset
 from .world_file import Placement
@@ -80,41 +80,25 @@ def warp_raster(
         function = pyproj.Transformer.from_pipeline(transform).transform if isinstance(transform, str) else transform
     except pyproj.exceptions.ProjError as error:
         raise InputError(tr("PROJ cannot run the pipeline: {reason}", reason=error)) from error
-    mapping = smooth_mapping(lambda column, row: function(*placement.to_map(column, row)))
-    return warp(
-        raster, destination, mapping, target_crs, resampling=resampling, pixel_size=pixel_size, progress=progress
-    )
+    footprint = Footprint(raster, smooth_mapping(lambda column, row: function(*placement.to_map(column, row))))
+    footprint.check(progress, lambda *_: tr("It lies outside the area of the transformation."))
+    return warp(footprint, destination, target_crs, resampling=resampling, pixel_size=pixel_size, progress=progress)
 
 
 def warp(
-    raster: Raster,
+    footprint: Footprint,
     destination: PathLike,
-    mapping: Mapping,
     crs: str | None,
     *,
     resampling: Resampling = Resampling.NEAREST,
     pixel_size: float | None = None,
     progress: Progress = None,
-    clip: np.ndarray | None = None,
-    explain: Callable[[float, float], str] | None = None,
 ) -> Warped:
-    """Warp through a mapping of pixels to the map.
-
-    ``clip`` is a polygon of columns and rows to keep. ``explain`` says why the mapping refuses a column and row.
-    """
-    with staged_raster(raster, destination, (".tif", ".tiff")) as path:
+    """Warp a raster whose footprint has been checked."""
+    raster, mapping, clip = footprint.raster, footprint.mapping, footprint.clip
+    with staged_raster(raster, destination, TIFF_SUFFIXES) as path:
         dataset = open_dataset(raster.path)
         bands = Bands.of(dataset)
-        footprint = Footprint(raster, mapping, clip)
-        for column, row in footprint.unanswered(dataset, progress):
-            message = tr(
-                "Part of {path} cannot be converted, starting at column {column}, row {row}. Nothing was written.",
-                path=raster.path,
-                column=int(column),
-                row=int(row),
-            )
-            reason = explain(column, row) if explain else tr("It lies outside the area of the transformation.")
-            raise CoordinateError(f"{message} {reason}")
         placement, extent = footprint.grid(pixel_size)
         notes = []
         if bands.is_indexed and resampling is not Resampling.NEAREST:
@@ -137,7 +121,7 @@ def warp(
         finally:
             output.close()
         report_progress(progress, 1.0)
-    return Warped(extent.width, extent.height, placement, tuple(notes), old_world_files(destination))
+    return Warped(extent.width, extent.height, placement, tuple(notes), old_world_files(destination, raster))
 
 
 def _ring_in_output(mapping: Mapping, clip: np.ndarray) -> np.ndarray:

@@ -15,7 +15,14 @@ from ..errors import InputError
 from ..files import PathLike, read_text, reading
 from ..i18n import tr
 
-__all__ = ["Placement", "find_world_files", "read_world_file", "world_file_suffixes"]
+__all__ = [
+    "Placement",
+    "find_world_files",
+    "read_world_file",
+    "world_file_beside",
+    "world_file_of",
+    "world_file_suffixes",
+]
 
 _MAX_BYTES = 65_536
 _NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eEdD][+-]?[0-9]+)?")
@@ -63,13 +70,16 @@ class Placement:
         return tuple(map(float, astuple(self)))
 
     @classmethod
-    def fitted(cls, column: np.ndarray, row: np.ndarray, x: np.ndarray, y: np.ndarray) -> Placement:
+    def fitted(
+        cls, column: np.ndarray, row: np.ndarray, x: np.ndarray, y: np.ndarray, *, north_up: bool = False
+    ) -> Placement:
         """The placement nearest, by least squares, to a mapping known at some pixel positions."""
         design = np.column_stack([np.ones(column.size), column - column.mean(), row - row.mean()])
         numbers = []
-        for values in (x, y):
-            centre, per_column, per_row = np.linalg.lstsq(design, values - values[0], rcond=None)[0]
-            numbers += [values[0] + centre - per_column * column.mean() - per_row * row.mean(), per_column, per_row]
+        for values, own_axis in ((x, 1), (y, 2)):
+            free, terms = [0, own_axis] if north_up else [0, 1, 2], np.zeros(3)
+            terms[free] = np.linalg.lstsq(design[:, free], values - values[0], rcond=None)[0]
+            numbers += [values[0] + terms[0] - terms[1] * column.mean() - terms[2] * row.mean(), *terms[1:]]
         return cls(*map(float, numbers))
 
     def to_map(self, column: ArrayLike, row: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -92,7 +102,9 @@ class Placement:
         """The text of a world file, whose last two lines are the *centre* of the top-left pixel."""
         numbers = (self.x_per_column, self.y_per_column, self.x_per_row, self.y_per_row, *self.to_map(0.5, 0.5))
         # No exponents: some CAD programs do not read them.
-        return "".join(np.format_float_positional(float(number) + 0.0, trim="0") + "\n" for number in numbers)
+        return "".join(
+            np.format_float_positional(round(float(number), 20) + 0.0, trim="0") + "\n" for number in numbers
+        )
 
 
 def read_world_file(path: PathLike) -> Placement:
@@ -143,6 +155,15 @@ def world_file_suffixes(raster: PathLike) -> tuple[str, ...]:
     return (f".{suffix[1]}{suffix[-1]}w", f"{suffix}w", *twins.get(suffix, ()), ".wld")
 
 
+def world_file_of(raster: PathLike) -> Path:
+    """The usual path of the world file of a raster.
+
+    >>> world_file_of("68_III_SO.jpg").name
+    '68_III_SO.jgw'
+    """
+    return Path(raster).with_suffix(world_file_suffixes(raster)[0])
+
+
 def find_world_files(raster: PathLike, siblings: Iterable[Path] | None = None) -> list[Path]:
     """The world files beside ``raster``, in any case, in the order in which GDAL prefers them."""
     path = Path(raster)
@@ -152,3 +173,25 @@ def find_world_files(raster: PathLike, siblings: Iterable[Path] | None = None) -
     # Where case tells files apart, A.tfw belongs to A.tif and not to a.tif.
     found = [file for file in found if file.name.startswith(path.stem)] or found
     return sorted(found, key=lambda file: (names.index(file.name.lower()), file.name))
+
+
+def world_file_beside(raster: PathLike) -> Path:
+    """The world file beside ``raster``. Several are refused unless they agree."""
+    found = find_world_files(raster) if Path(raster).is_file() else []
+    if not found:
+        raise InputError(
+            tr(
+                "There is no world file beside {path} ({suffixes}). Choose the file.",
+                path=raster,
+                suffixes=", ".join(world_file_suffixes(raster)),
+            )
+        )
+    if len(set(map(read_world_file, found))) > 1:
+        raise InputError(
+            tr(
+                "The world files beside {path} disagree: {names}. Choose one.",
+                path=raster,
+                names=", ".join(file.name for file in found),
+            )
+        )
+    return found[0]

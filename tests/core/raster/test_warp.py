@@ -6,6 +6,7 @@ from osgeo import gdal
 
 from caposaldo.core.errors import CanceledError, CoordinateError, InputError, LimitError, SolutionError
 from caposaldo.core.raster import Raster, Resampling, warp_raster
+from caposaldo.core.raster.footprint import Footprint
 from caposaldo.core.raster.warp import warp
 from raster_support import epsg_of, pixels_of, projection, ruler_error, snapshot, to_map, write_raster, write_ruler
 
@@ -51,7 +52,7 @@ def test_each_side_of_a_seam_follows_its_own_piece_and_no_crack_is_left(tmp_path
         piece = (column + 0.3 * row > 500).astype(int)
         return column + 4.0 * piece, -row, piece
 
-    warp(Raster.from_path(source), out, mapping, None, pixel_size=1)
+    warp(Footprint(Raster.from_path(source), mapping), out, None, pixel_size=1)
     column = pixels_of(out)[0]
     assert not np.isnan(column[:, :900]).any()
     row, x = np.mgrid[:600, :904] + 0.5
