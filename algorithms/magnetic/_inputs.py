@@ -50,9 +50,11 @@ def stations_table(name: str, label: str, **options: Any) -> list[Any]:
     return parameters.table(name, label, columns, **options)
 
 
-def declination_field(**options: Any) -> Any:
+def declination_field() -> Any:
     """``FIELD``."""
-    return parameters.field("FIELD", tr("Field of declination, in degrees east"), default="declination_deg", **options)
+    label = tr("Field of declination, in degrees east")
+    # Optional, because qgis_process takes no notice of a required field's default.
+    return parameters.field("FIELD", label, default="declination_deg", optional=True)
 
 
 def interval_parameter() -> Any:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from qgis.core import (
     QgsColorRampShader,
     QgsCoordinateReferenceSystem,
+    QgsLabeling,
     QgsPalLayerSettings,
     QgsProperty,
     QgsRasterShader,
@@ -31,16 +33,13 @@ __all__ = [
     "write_surface",
 ]
 
+_ON_LINE = QgsLabeling.LinePlacementFlag.OnLine
 _PURPLE, _AMBER, _ORANGE = "#7b3294", "#e6a100", "#e66100"
 
 
 def write_isogons(run: Run, lines: Sequence[core.magnetic.Contour], crs: Any) -> None:
     """``OUTPUT``."""
-
-    def style(layer: Any) -> None:
-        styles.single(layer, styles.line(_PURPLE))
-        styles.label(layer, '"label"', _PURPLE)
-
+    style = partial(_contour_style, colour=_PURPLE, dashed=False)
     sink = run.sink("OUTPUT", {"declination_arcmin": float, "label": str}, "LineString", crs, style=style)
     for line in lines:
         sink.add([line.level, core.magnetic.format_level(line.level)], shapes.line(*line.points.T))
@@ -50,11 +49,7 @@ def write_isogons(run: Run, lines: Sequence[core.magnetic.Contour], crs: Any) ->
 
 def write_changes(run: Run, lines: Sequence[core.magnetic.Contour], crs: Any) -> None:
     """``CHANGE``."""
-
-    def style(layer: Any) -> None:
-        styles.single(layer, styles.line(styles.GREEN, dashed=True))
-        styles.label(layer, '"label"', styles.GREEN)
-
+    style = partial(_contour_style, colour=styles.GREEN, dashed=True)
     sink = run.sink("CHANGE", {"annual_change_arcmin": float, "label": str}, "LineString", crs, style=style)
     for line in lines:
         sink.add([line.level, tr("{minutes:+g}' a year", minutes=line.level)], shapes.line(*line.points.T))
@@ -77,6 +72,15 @@ def write_surface(run: Run, surface: core.magnetic.Surface, crs: Any) -> None:
     if path := run.file("SURFACE", style):
         wkt = crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs else ""
         surface.write(path, wkt, "declination_deg")
+
+
+def _contour_style(layer: Any, colour: str, dashed: bool) -> None:
+    styles.single(layer, styles.line(colour, dashed=dashed))
+    styles.label(layer, '"label"', colour)
+    # Beside its line, a label could belong to the next one.
+    settings = layer.labeling().settings()
+    settings.lineSettings().setPlacementFlags(_ON_LINE)
+    layer.labeling().setSettings(settings)
 
 
 def stations_style(layer: Any) -> None:

@@ -29,7 +29,6 @@ class CompassRose(Algorithm):
             tr("Draws a compass rose on magnetic north, and gives the coordinates and angles for staking it out."),
             tr(
                 "Give it the stations of a compass pad survey, and it finds the centre, its declination and the mark. "
-                ""
                 "With any other points, name the centre and choose the field of declination, or type its value."
             ),
             tr(
@@ -44,7 +43,7 @@ class CompassRose(Algorithm):
             _inputs.stations_table("INPUT", tr("Stations")),
             conversion.source_crs_parameter(),
             parameters.text("CENTRE", tr("Name of the centre station"), optional=True),
-            _inputs.declination_field(optional=True),
+            _inputs.declination_field(),
             parameters.text("DECLINATION", tr("Declination, in degrees east"), help=hint, optional=True),
             _inputs.rose_parameters(),
             _inputs.mark_azimuth_parameter(),

@@ -37,16 +37,12 @@ class MagneticSurvey(Algorithm):
             tr(
                 "The field book has the columns station, target and face1, and may have face2, true_azimuth and time. "
                 "A station's declination is the mean over its sights that have a true azimuth. One true azimuth is "
-                "enough: the other stations follow from the lines sighted both ways. With none, "
-                "azimuths come "
-                "from the stations' coordinates, which must then be good to about 2 cm."
+                "enough: the other stations follow from the lines sighted both ways. With none, azimuths come from "
+                "the stations' coordinates, which must then be good to about 2 cm."
             ),
             tr(
-                "The verdict compares half the range of the declinations with two limits. Their defaults are customary: "
-                ""
-                ""
-                ""
-                "set those of your authority. The global model and the chart are only checks."
+                "The verdict compares half the range of the declinations with two limits. Their defaults are "
+                "customary: set those of your authority. The global model and the chart are only checks."
             ),
             tr("The stations that come out are the input of the local isogons and of the compass rose."),
         ]

@@ -52,13 +52,28 @@ class Harmonics:
         """The field, shaped (nT or nT a year, north east down, point), for flat arrays. Angles are in radians."""
         field = np.empty((2, 3, len(longitude)))
         intervals = np.searchsorted(self.epochs[1:-1], year, side="right")
-        for interval in np.unique(intervals):
+        for interval in set(intervals.tolist()):
             members = np.flatnonzero(intervals == interval)
             for start in range(0, len(members), _BLOCK):
                 block = members[start : start + _BLOCK]
                 field[:, :, block] = self._block(interval, longitude[block], colatitude[block], radius_m[block])
         field[0] += field[1] * (year - self.epochs[intervals])
         return field
+
+    def at(self, longitude: float, colatitude: float, radius_m: float, year: float) -> tuple[float, float, float]:
+        """North, east and down at one point, in a fraction of the time that arrays of one element take."""
+        interval = self.epochs[1:-1].searchsorted(year, side="right")
+        g, h = ((1.0, year - self.epochs[interval]) @ self.coefficients[interval]).reshape(2, -1)
+        cosine, sine = math.cos(colatitude), math.sin(colatitude)
+        steps = np.arange(self.polynomials.shape[2] + 2.0)
+        value, slope = self.polynomials @ cosine ** steps[:-2]
+        powers = sine**steps
+        radial = ((_REFERENCE_RADIUS_M / radius_m) ** steps)[self.degree + 2]
+        terms = (g - 1j * h) * np.exp(1j * longitude * steps)[self.order] * radial
+        over_sine = terms @ (value * self.order * powers[self.order - 1])
+        terms *= powers[self.order]
+        north = cosine * over_sine.real - sine * (terms.real @ slope)
+        return north, over_sine.imag, -terms.real @ (value * (self.degree + 1))
 
     def _block(self, interval: int, longitude: np.ndarray, colatitude: np.ndarray, radius_m: np.ndarray) -> np.ndarray:
         size = self.polynomials.shape[2]

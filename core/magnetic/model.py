@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import calendar
 import datetime as dt
+import math
 from dataclasses import dataclass
 from enum import Enum
-from typing import Union
+from typing import Any, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -181,14 +182,8 @@ class Model(Enum):
         arrays = np.broadcast_arrays(*given, self.check_date(date))
         east, north, height, year = (array.ravel() for array in arrays)
         _check_places(east, north, height)
-        geodetic = np.radians(north)
-        sine, cosine = np.sin(geodetic), np.cos(geodetic)
-        normal = _SEMIMAJOR_AXIS_M / np.sqrt(1.0 - _ECCENTRICITY_SQUARED * sine**2)
-        axial, polar = (normal + height) * cosine, (normal * (1.0 - _ECCENTRICITY_SQUARED) + height) * sine
-        colatitude = np.arctan2(axial, polar)
-        field = self.harmonics.synthesise(np.radians(east), colatitude, np.hypot(axial, polar), year)
-        tilt = np.pi / 2 - colatitude - geodetic
-        sine, cosine = np.sin(tilt), np.cos(tilt)
+        colatitude, radius, sine, cosine = _geocentric(north, height)
+        field = self.harmonics.synthesise(np.radians(east), colatitude, radius, year)
         x, z = field[:, 0], field[:, 2]
         field[:, 0], field[:, 2] = x * cosine - z * sine, x * sine + z * cosine
         return Field(self, arrays[3], *field.reshape((6, *arrays[3].shape)))
@@ -196,7 +191,24 @@ class Model(Enum):
 
 def declination(longitude: float, latitude: float, date: Date, model: Model = Model.IGRF14) -> float:
     """The declination in degrees, east positive, at one place at sea level. Cheap enough to follow a cursor."""
-    return float(model.field(longitude, latitude, date).declination_deg)
+    year = decimal_year(date) if isinstance(date, dt.date) else float(date)
+    first, last = model.years
+    if not (first <= year <= last and abs(longitude) <= 360 and abs(latitude) <= 90):
+        return float(model.field(longitude, latitude, date).declination_deg)  # which says what is wrong
+    colatitude, radius, sine, cosine = _geocentric(latitude, 0.0)
+    north, east, down = model.harmonics.at(math.radians(longitude), colatitude, radius, year)
+    return math.degrees(math.atan2(east, north * cosine - down * sine))
+
+
+def _geocentric(latitude_deg: Any, height_m: Any) -> tuple[Any, Any, Any, Any]:
+    """Colatitude and radius, and the sine and cosine of the tilt from the geocentric vertical to the geodetic."""
+    geodetic = np.radians(latitude_deg)
+    sine, cosine = np.sin(geodetic), np.cos(geodetic)
+    normal = _SEMIMAJOR_AXIS_M / np.sqrt(1.0 - _ECCENTRICITY_SQUARED * sine**2)
+    axial, polar = (normal + height_m) * cosine, (normal * (1.0 - _ECCENTRICITY_SQUARED) + height_m) * sine
+    colatitude = np.arctan2(axial, polar)
+    tilt = np.pi / 2 - colatitude - geodetic
+    return colatitude, np.hypot(axial, polar), np.sin(tilt), np.cos(tilt)
 
 
 def _check_places(longitude: np.ndarray, latitude: np.ndarray, height: np.ndarray) -> None:

@@ -15,7 +15,7 @@ from .model import BLACKOUT_NT, Date, Field, Model
 __all__ = ["ModelMap"]
 
 _CELLS = 400  # along each side
-_LINES = 20
+_ISOGONS, _CHANGES = 20, 10  # the most lines at a default interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class ModelMap:
     def isogons(self, interval_arcmin: float | None = None) -> list[Contour]:
         """Lines at the multiples of an interval (by default a round one); their levels are in arc minutes."""
         minutes = self.surface.values * 60
-        levels = _levels(minutes, interval_arcmin)
+        levels = _levels(minutes, interval_arcmin, _ISOGONS)
         half_turn = 180 * 60
         # Declination jumps from 180° to -180° behind each pole, where a single surface would draw every level.
         # So each half of the circle is traced on a surface whose jump lies in the other half, and is left out.
@@ -73,7 +73,7 @@ class ModelMap:
 
     def equal_change(self, interval_arcmin: float | None = None) -> list[Contour]:
         """Lines of equal annual change of declination; their levels are in arc minutes a year."""
-        return grid_contours(self.change, _levels(self.change.values, interval_arcmin), self.outline)
+        return grid_contours(self.change, _levels(self.change.values, interval_arcmin, _CHANGES), self.outline)
 
     def accuracy(self) -> str:
         """The model's uncertainty over the map, for a log."""
@@ -86,11 +86,11 @@ class ModelMap:
         )
 
 
-def _levels(values: np.ndarray, interval: float | None) -> list[float]:
+def _levels(values: np.ndarray, interval: float | None, count: int) -> list[float]:
     known = values[~np.isnan(values)]
     if not known.size:
         return []
     if interval is None:
         low, high = np.percentile(known, [2, 98])  # the poles' extremes would leave the rest of the map bare
-        interval = round_interval(high - low, _LINES)
+        interval = round_interval(high - low, count)
     return levels_between(known.min(), known.max(), interval)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from statistics import fmean, median, stdev
@@ -22,6 +22,7 @@ __all__ = ["Basis", "Estimate", "estimate_stations"]
 _DOUBT_DEG = 15 / 60
 _BLUNDER_DEG = 5.0
 _SHORTEST_SIGHT_M = 1.0
+_MOST_DOUBTS = 5
 
 
 class Basis(Enum):
@@ -64,10 +65,10 @@ def estimate_stations(
                 stations=name_list(name for name in names if name not in reached),
             )
         )
-    for station in values.values():
-        warnings += _compare_sights(station)
+    warnings += _first_few([doubt for station in values.values() for doubt in _compare_sights(station)])
     own = {name: [value for _, value in station] for name, station in values.items()}
     estimates = _adjust(names, own, pairs, warnings)
+    warnings += _first_few(_compare_with_pairs(pairs, estimates, own))
     for name in own.keys() - given:
         estimates[name] = replace(estimates[name], basis=Basis.COORDINATES)
     if own.keys() - given:
@@ -79,6 +80,17 @@ def estimate_stations(
             )
         )
     return {name: estimates[name] for name in names}, sights, warnings
+
+
+def _first_few(doubts: list[str]) -> list[str]:
+    if len(doubts) <= _MOST_DOUBTS:
+        return doubts
+    summary = tr(
+        "More sights disagree in this way: {count}. The true azimuths or the coordinates do not fit the readings, "
+        "and the verdict cannot be relied on.",
+        count=len(doubts) - _MOST_DOUBTS,
+    )
+    return [*doubts[:_MOST_DOUBTS], summary]
 
 
 def _reach(known: set[str], pairs: Sequence[Pair]) -> set[str]:
@@ -142,6 +154,25 @@ def _compare_sights(station: Sequence[tuple[Sight, float]]) -> list[str]:
             )
             if abs(value - middle) > _BLUNDER_DEG:
                 raise InputError(message)
+            warnings.append(message)
+    return warnings
+
+
+def _compare_with_pairs(pairs: Sequence[Pair], estimates: dict[str, Estimate], own: Collection[str]) -> list[str]:
+    """A wrong true azimuth makes a quiet station look disturbed. Pairs that no estimate has used show it."""
+    warnings = []
+    for pair in pairs:
+        start, end = pair.forward.station, pair.back.station
+        is_used = pair.forward.true_azimuth_deg is not None and pair.back.true_azimuth_deg is not None
+        miss = abs(estimates[end].declination_deg - estimates[start].declination_deg - pair.anomaly_deg)
+        if start in own and end in own and not is_used and miss > _DOUBT_DEG:
+            message = tr(
+                "The pair {station}-{target} disagrees by {minutes:.1f}' with the declinations of its two stations. "
+                "Check its readings and their true azimuths.",
+                station=start,
+                target=end,
+                minutes=miss * 60,
+            )
             warnings.append(message)
     return warnings
 

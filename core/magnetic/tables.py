@@ -169,16 +169,14 @@ def _stated_unit(table: Table, name: str) -> str | None:
 def _angles(table: Table, name: str, unit: AngleUnit, inherited: str | None = None) -> np.ndarray:
     """Degrees. A unit in the heading speaks for itself, as a mark in a cell does."""
     stated = _stated_unit(table, name) or inherited
-    if stated is None or stated == unit.value or (stated == "deg" and unit is AngleUnit.PACKED):
+    if stated is None or stated == unit.value or not table.has(name):
         return table.angles(name, unit, "x")
-    if table.has(name):
-        table.layout.warn(
-            tr(
-                "The column {column} is read in {unit}, as the headings say.",
-                column=table.heading(name),
-                unit=stated,
-            )
+    column = table.heading(name)
+    if stated == "deg" and unit is AngleUnit.PACKED:
+        raise InputError(
+            tr("The heading {column} says degrees, but packed angles were chosen. Change one of them.", column=column)
         )
+    table.layout.notes.append(tr("The column {column} is read in {unit}, by its heading.", column=column, unit=stated))
     return table.numbers(name) / 60 if stated == "arcmin" else table.angles(name, AngleUnit(stated), "x")
 
 

@@ -80,6 +80,19 @@ def test_igrf_uncertainty_matches_a_simulation():
     assert sigma.total_nt == pytest.approx(np.sqrt(x * x + y * y + z * z).std(), rel=0.02)
 
 
+@given(st.floats(-360, 360), st.floats(-90, 90), st.floats(0, 1), st.sampled_from(Model))
+def test_one_point_is_as_many(longitude, latitude, share, model):
+    year = float(np.interp(share, [0, 1], model.years))
+    difference = declination(longitude, latitude, year, model) - model.field(longitude, latitude, year).declination_deg
+    assert (difference + 180) % 360 == pytest.approx(180, abs=1e-7)
+
+
+@pytest.mark.parametrize("arguments", [(12, 91, 2020), (np.nan, 42, 2020), (12, 42, dt.date(2031, 1, 1))])
+def test_one_point_is_checked_too(arguments):
+    with pytest.raises(InputError):
+        declination(*arguments)
+
+
 def test_rome_in_2026():
     assert declination(12.5, 41.9, dt.date(2026, 1, 1), Model.WMM2025) == pytest.approx(4.0025, abs=5e-5)
 

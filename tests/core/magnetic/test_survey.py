@@ -106,6 +106,11 @@ def test_2010_from_coordinates_alone_holds_the_convergence(published):
     assert "come from the coordinates" in survey.warnings[0]
 
 
+def test_coordinates_that_only_roughly_fit_are_reported(published):
+    warnings = published(2002, lambda reading: replace(reading, true_azimuth_deg=None)).warnings
+    assert "cannot be relied on" in warnings[5]
+
+
 def test_the_threshold_is_editable(published):
     assert published(2002, limits=Limits(anomaly_arcmin=40)).verdict.anomalous == ()
     assert published(2010, limits=Limits(anomaly_arcmin=8)).verdict.anomalous == ("1000", "5000")
@@ -181,6 +186,15 @@ def test_a_wrong_reading_is_named(known):
     readings[12] = shifted(readings[12], 9)
     with pytest.raises(InputError, match="14"):
         reduce_survey(readings, SITE, "C", DAY)
+
+
+def test_a_wrong_true_azimuth_is_shown_up_by_the_pairs():
+    readings = simulate(QUIET, lambda *ends: ends in (("C", "S0"), ("S1", "S2")))
+    readings = [
+        replace(r, true_azimuth_deg=r.true_azimuth_deg and r.true_azimuth_deg + 0.5 * (r.station == "S1"))
+        for r in readings
+    ]
+    assert "C-S1 disagrees by 30.0'" in " ".join(reduce_survey(readings, SITE, "C", DAY).warnings)
 
 
 def test_degrees_taken_for_gon_are_refused():

@@ -58,6 +58,11 @@ def test_a_unit_in_the_heading_or_the_cell_prevails(heading, cell):
     assert history(f"anno;{heading}", f"2010,5;{cell}").declinations_deg == pytest.approx([1.8])
 
 
+def test_a_heading_in_degrees_contradicts_packed_angles():
+    with pytest.raises(InputError, match="packed"):
+        readings("station;target;face1_deg", "A;B;10.3000", unit=AngleUnit.PACKED)
+
+
 def test_merged_surveys_give_their_centres():
     found = history("date;declination_deg;sigma_deg;centre", "2010-01-01;1.5;0.02;true", "2010-01-01;2.5;0.03;false")
     assert (list(found.years), list(found.declinations_deg), list(found.sigmas_deg)) == ([2010], [1.5], [0.02])
