@@ -1,25 +1,45 @@
 """Conversions between Italy's datums, as explicit PROJ pipelines with a name, an accuracy and an area."""
 
+from ._cache import cache_folder
 from ._datums import MONTE_MARIO_DEG, Datum, Heights
-from ._grids import Grids
+from ._export import Export, export_geoid, export_ntv2, exported_pipeline
+from ._geoid import MAX_GEOID_BYTES
+from ._grid_folder import MAX_FOLDER_ENTRIES
+from ._grids import Coverage, Grids
+from ._igm import MAX_IGM_BYTES
+from ._ntv2 import MAX_GRID_NODES, MAX_SUBGRIDS, Subgrid, write_ntv2
 from ._operation import Operation
 from ._pipeline import as_pipeline, inverted
 from ._result import Result, Tally
-from ._route import Route
+from ._route import Box, Route
 from ._system import MAX_CRS_LENGTH, CrsLike, ReferenceSystem
 
 __all__ = [
     "MAX_CRS_LENGTH",
+    "MAX_FOLDER_ENTRIES",
+    "MAX_GEOID_BYTES",
+    "MAX_GRID_NODES",
+    "MAX_IGM_BYTES",
+    "MAX_SUBGRIDS",
     "MONTE_MARIO_DEG",
+    "Box",
+    "Coverage",
     "CrsLike",
     "Datum",
+    "Export",
     "Grids",
     "Heights",
     "Operation",
     "ReferenceSystem",
     "Result",
     "Route",
+    "Subgrid",
     "Tally",
     "as_pipeline",
+    "cache_folder",
+    "export_geoid",
+    "export_ntv2",
+    "exported_pipeline",
     "inverted",
+    "write_ntv2",
 ]

@@ -84,7 +84,7 @@ def _ellipsoidal_stages(chain: Chain, grids: Grids | None) -> Iterator[HeightSta
         shift = grids.frame_heights if grids else None
         if shift:
             shift = shift if chain[0].source is Datum.ETRF89 else shift.reversed()
-            yield HeightStage(shift.name, shift.accuracy_m, shift.steps, areas=shift.areas, files=shift.files)
+            yield HeightStage(shift.name, shift.accuracy_m, shift.steps, shift.warnings, shift.areas, shift.files)
         else:
             yield from _ellipsoidal_stages((Leg(*_FRAMES, "", 0.0),), None)
 
@@ -106,19 +106,20 @@ def _geoid_stages(frame: Datum, grids: Grids | None, geoid: Geoid | None, fallba
     shift = grids.frame_heights if grids else None
     for model in models:
         if frame is Datum.ETRF89:
-            yield HeightStage(model.name, model.accuracy_m, model.steps, areas=model.areas, files=model.files)
+            yield HeightStage(model.name, model.accuracy_m, model.steps, model.warnings, model.areas, model.files)
             continue
         if shift:
             yield HeightStage(
                 f"{model.name} + {shift.name}",
                 math.hypot(model.accuracy_m, shift.accuracy_m),
                 model.steps + shift.steps,
-                areas=model.areas + shift.areas,
-                files=model.files + shift.files,
+                model.warnings + shift.warnings,
+                model.areas + shift.areas,
+                model.files + shift.files,
             )
         warning = tr("GR grids lack the height shift between ETRF89 and ETRF2000, which reaches 0.2 m.")
         accuracy_m = math.hypot(model.accuracy_m, _FRAME_HEIGHTS_M)
-        yield HeightStage(model.name, accuracy_m, model.steps, (warning,), model.areas, model.files)
+        yield HeightStage(model.name, accuracy_m, model.steps, (*model.warnings, warning), model.areas, model.files)
     has_model = bool(geoid or models)
     if has_model and not fallback:
         return

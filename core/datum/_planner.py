@@ -55,12 +55,13 @@ class Request:
     def uncovered(self, point: str) -> str:
         """Why no route takes a plausible point."""
         if self.grids and not self.fallback and (not self.is_one_datum or self.heights is not Heights.KEEP):
-            return tr(
+            outside = tr(
                 "{point} is outside the grids ({grids}). Add the grid that covers it, or allow the fallback "
                 "(FALLBACK), which is good to metres only.",
                 point=point,
                 grids=self.grids.name,
             )
+            return " ".join([outside, *self.grids.caveats])
         if self.geoid:
             return tr(
                 "{point} is outside the geoid {geoid}. Choose a geoid that covers it.",
@@ -133,12 +134,9 @@ def _quick(steps: Steps) -> Steps:
     return tuple(f"{step} +algo=auto" if "+proj=tmerc " in step or "+proj=utm " in step else step for step in steps)
 
 
-def _rounded_up(accuracy_m: float) -> float:
+def _rounded(accuracy_m: float) -> float:
     """To two significant figures."""
-    if accuracy_m <= 0:
-        return 0.0
-    digits = 1 - math.floor(math.log10(accuracy_m))
-    return round(math.ceil(accuracy_m * 10.0**digits - 1e-6) / 10.0**digits, digits)
+    return float(f"{accuracy_m:.2g}")
 
 
 def _unique(texts: Iterable[str]) -> tuple[str, ...]:
@@ -157,10 +155,10 @@ def _route(request: Request, ends: tuple[Steps, Steps], chain: Chain, stage: Hei
     if stage:
         method += " + " + stage.name
     has_z = stage is not None or source.is_geocentric or target.is_geocentric
-    height_accuracy_m = _rounded_up(stage.accuracy_m) if stage else None
+    height_accuracy_m = _rounded(stage.accuracy_m) if stage else None
     return Route(
         name=tr("{source} to {target}: {method}", source=source.datum_name, target=target.datum_name, method=method),
-        accuracy_m=max(_rounded_up(accuracy_m), height_accuracy_m or 0.0),
+        accuracy_m=max(_rounded(accuracy_m), height_accuracy_m or 0.0),
         height_accuracy_m=height_accuracy_m,
         warning=" ".join(_unique(text for part in parts for text in part.warnings)),
         is_fallback=fallen or bool(stage and stage.is_fallback),

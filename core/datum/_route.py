@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
@@ -17,9 +18,11 @@ from ._datums import Datum
 from ._pipeline import Floats, Steps, as_pipeline, inverted
 from ._regions import Zones
 
-__all__ = ["Area", "Box", "InZones", "Leg", "Mask", "Route", "grids_option"]
+__all__ = ["Area", "Box", "Cells", "InZones", "Leg", "Mask", "Route", "grids_option", "shift_step"]
 
 Mask = NDArray[np.bool_]
+# How far the approximate place of a point may be from the true one.
+_PLACE_DOUBT_DEG = 0.001
 _SWAP = "+proj=axisswap +order=2,1"
 
 
@@ -49,6 +52,12 @@ class Box:
         """With ``margin`` degrees more on each side."""
         return Box(self.west - margin, self.south - margin, self.east + margin, self.north + margin)
 
+    @staticmethod
+    def around(boxes: Iterable[Box]) -> Box:
+        """The smallest box that holds them all."""
+        west, south, east, north = zip(*map(dataclasses.astuple, boxes))
+        return Box(min(west), min(south), max(east), max(north))
+
     def meets(self, other: Box) -> bool:
         """Whether two boxes that do not cross 180° share a point."""
         return (
@@ -70,10 +79,41 @@ class InZones:
         return functools.reduce(np.logical_or, (zones == code for code in self.codes))
 
 
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Some cells of a lattice in degrees, rows from south to north; with ``is_hole``, all that is clear of them."""
+
+    south: float
+    west: float
+    lat_step: float
+    lon_step: float
+    mask: Mask = field(repr=False)
+    is_hole: bool = False
+
+    def _marked(self, lon: Floats, lat: Floats) -> Mask:
+        rows, columns = self.mask.shape
+        row, column = (lat - self.south) / self.lat_step, (lon - self.west) / self.lon_step
+        within = (row >= 0) & (row <= rows) & (column >= 0) & (column <= columns)
+        row, column = np.fmin(np.fmax(row, 0), rows - 1), np.fmin(np.fmax(column, 0), columns - 1)
+        return within & self.mask.take(row.astype(np.intp) * columns + column.astype(np.intp))
+
+    def holds(self, lon: Floats, lat: Floats, zones: Zones) -> Mask:
+        """Which points it holds."""
+        if not self.is_hole:
+            return self._marked(lon, lat)
+        corners = itertools.product((-_PLACE_DOUBT_DEG, _PLACE_DOUBT_DEG), repeat=2)
+        return ~functools.reduce(np.logical_or, (self._marked(lon + east, lat + north) for east, north in corners))
+
+
 def grids_option(files: Sequence[CachedFile]) -> str:
     """The ``+grids`` word of a step."""
     paths = ",".join(file.for_proj for file in files)
     return f'+grids="{paths}"' if any(mark.isspace() or mark == "=" for mark in paths) else f"+grids={paths}"
+
+
+def shift_step(files: Sequence[CachedFile]) -> str:
+    """The step that shifts a position by the first of ``files`` that covers it."""
+    return f"+proj=hgridshift {grids_option(files)}"
 
 
 @dataclass(frozen=True)
