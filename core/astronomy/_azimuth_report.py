@@ -33,7 +33,7 @@ def azimuth_facts(result: StarAzimuth, unit: AngleUnit) -> Facts:
 def grid_facts(check: GridCheck, unit: AngleUnit) -> Facts:
     """The steps from the grid bearing to the mark's azimuth, as names and values."""
     return [
-        (tr("Grid"), check.system_name),
+        (tr("Projected CRS"), check.system_name),
         (tr("Grid distance to the known point"), metres_text(check.distance_m, 2)),
         (tr("Grid bearing of the chord"), format_angle(check.bearing_deg, unit)),
         (tr("Convergence, added"), format_angle(check.convergence_deg, unit)),

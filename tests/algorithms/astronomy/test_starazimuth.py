@@ -125,3 +125,11 @@ def test_bad_parameters_leave_no_output(run, tmp_path, change, message):
     with pytest.raises(QgsProcessingException, match=message):
         run("starazimuth", **{**POLARIS, **change}, OUTPUT=str(tmp_path / "out.gpkg"))
     assert not list(tmp_path.iterdir())
+
+
+def test_a_book_written_as_the_italian_help_says(run, book, italian):
+    text = (EXAMPLES / "sun.csv").read_text().replace("body,time,face,reading", "astro,ora,posizione,lettura")
+    for english, word in (("mark", "mira"), ("Sun left", "Sole sinistro"), ("Sun right", "Sole destro")):
+        text = text.replace(english, word)
+    results = run("starazimuth", INPUT=book(text), **STATION)
+    assert "Azimut astronomico della mira: 137,250" in results.log
