@@ -99,7 +99,7 @@ def fix_report(fix: StarFix, unit: AngleUnit, source: str) -> Report:
         )
         facts.append((tr("Air, for refraction"), air))
     report.facts(facts)
-    residuals = tr("Horizontal residual"), tr("Zenith residual")
+    residuals = tr("Hz residual"), tr("V residual")
     report.table(
         [tr("Row"), tr("Body"), tr("Time (UTC)"), tr("Azimuth"), tr("Altitude"), *residuals],
         [

@@ -44,7 +44,7 @@ def utc_text(pointing: Pointing) -> str:
 
 def clock_text(pointing: Pointing) -> str:
     """A pointing's UTC date and time for a table."""
-    return utc_text(pointing)[:22].replace("T", "\N{NO-BREAK SPACE}")
+    return utc_text(pointing)[:22].replace("T", " ")
 
 
 def begin_report(title: str, source: str, facts: Facts, warnings: Sequence[str]) -> Report:

@@ -180,8 +180,8 @@ def sky_position(
     """Where a star or the Sun's centre stands, for a station in degrees and times that carry their UTC offset.
 
     >>> sun = sky_position("Sun", datetime.fromisoformat("2024-06-21T10:00+02:00"), 41.9, 12.5)
-    >>> round(float(sun.azimuth_deg[0]), 3)
-    99.511
+    >>> round(float(sun.azimuth_deg[0]), 4)
+    99.5105
     """
     check_position(latitude, longitude)
     find_body(body)
