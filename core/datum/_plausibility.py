@@ -96,6 +96,13 @@ class Judge:
         return self.source.datum is Datum.ROMA40 and not (self.source.is_geographic or self.source.is_geocentric)
 
     @functools.cached_property
+    def _own_zone(self) -> str:
+        """The code of the Gauss-Boaga zone that the source is, under whatever name."""
+        meridians = {"EPSG:3003": (1_500_000, 9), "EPSG:3004": (2_520_000, 15)}
+        same = (code for code, (x, lon) in meridians.items() if abs(self.source.to_geographic(x, 4.6e6)[0] - lon) < 0.1)
+        return next(same, "")
+
+    @functools.cached_property
     def _is_utm_of_italy(self) -> bool:
         zones = ("+proj=utm +zone=32 +ellps", "+proj=utm +zone=33 +ellps", "+proj=utm +zone=34 +ellps")
         return any(step.startswith(zones) for step in self.source.steps_from_geographic())
@@ -104,7 +111,8 @@ class Judge:
         west = tr("They lie in Gauss-Boaga's west zone: choose EPSG:3003.")
         east = tr("They lie in Gauss-Boaga's east zone: choose EPSG:3004.")
         for code, zone, advice in (("EPSG:3003", _WEST_ZONE, west), ("EPSG:3004", _EAST_ZONE, east)):
-            yield _lands_in_italy(ReferenceSystem.of(code), x, y, zone), advice
+            if code != self._own_zone:
+                yield _lands_in_italy(ReferenceSystem.of(code), x, y, zone), advice
 
     def _slips(self, x: Floats, y: Floats) -> Iterator[tuple[Mask, str]]:
         """The slips that leave no doubt, each with the points that it explains."""
