@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import struct
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
 from itertools import repeat
@@ -225,7 +226,7 @@ class Sink:
     def _check(self, path: Path) -> None:
         """QGIS says nothing when closing a file fails, as it does on a full disk."""
         suffix = path.suffix.lower()
-        if suffix == ".csv" and self.count and _line_count(path) <= self.count:
+        if self.count and _is_cut(path, self.count):
             raise self._failure(tr("the file was cut short"))
         wants_style = self._style and suffix not in _UNSTYLED
         if not (wants_style or (suffix in _COUNTABLE and self.count)):
@@ -264,9 +265,22 @@ def _is_geopackage(destination: str) -> bool:
     return QgsVectorFileWriter.driverForExtension(Path(destination).suffix) in ("", "GPKG")
 
 
-def _line_count(path: Path) -> int:
-    with path.open("rb") as file:
-        return sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 20), b""))
+def _is_cut(path: Path, count: int) -> bool:
+    """Whether a CSV file has too few lines, or a part of a Shapefile is shorter than its header says."""
+    if path.suffix.lower() == ".csv":
+        with path.open("rb") as file:
+            return sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 20), b"")) <= count
+    for part in path.parent.iterdir() if path.suffix.lower() in (".shp", ".dbf") else ():
+        with part.open("rb") as file:
+            head = file.read(32).ljust(32, b"\xff")
+        if part.suffix.lower() == ".dbf":
+            header_size, row_size = struct.unpack_from("<HH", head, 8)
+            size = header_size + count * row_size
+        else:
+            size = 2 * struct.unpack_from(">I", head, 24)[0] if part.suffix.lower() in (".shp", ".shx") else 0
+        if part.stat().st_size < size:
+            return True
+    return False
 
 
 class _Spool:

@@ -36,7 +36,7 @@ class TableInput:
 
     A point layer's geometry gives the columns named in ``geometry``, unless the user picked fields for them, or
     ``prefer_columns`` is set and the layer has such fields. ``crs`` is then the layer's, and otherwise None.
-    ``fields`` are the table's own, for ``Run.sink(after=...)``. ``first`` is its first batch of rows.
+    ``first`` is its first batch of rows.
     """
 
     def __init__(
@@ -65,18 +65,26 @@ class TableInput:
                 file[0], columns, chosen=self._chosen, headerless=headerless, sheet=file[1], progress=run.progress
             )
             self.first = next(self._batches)
-            self.fields = [field(each, str) for each in self.first.layout.names]
         else:
             source = run.source(name)
             if source is None:
                 raise run.refusal(name, tr("a value is needed."))
-            self.fields = list(source.fields())
+            self._layer_fields = list(source.fields())
             self._batches = self._layer_batches(source, geometry, prefer_columns)
             self.first = next(self._batches)
         self._rejects = None
         if rejected and run.is_set(rejected):
-            texts = [field(each.name(), str) for each in self.fields]
+            texts = [field(each, str) for each in self.first.layout.names]
             self._rejects = run.sink(rejected, {"row": int, "reason": str}, after=texts)
+
+    @property
+    def fields(self) -> list[Any]:
+        """The table's own fields, for ``Run.sink(after=...)``. With no header, columns are named for their use."""
+        layout = self.first.layout
+        if layout.is_layer:
+            return self._layer_fields
+        uses = {} if layout.has_header else {position: name for name, position in layout.positions.items()}
+        return [field(uses.get(position, name), str) for position, name in enumerate(layout.names)]
 
     def read(self, reader: Callable[[Table], _Value]) -> tuple[_Value, Table]:
         """Apply ``reader`` to the whole table; return its value and the rows that it read.
@@ -164,7 +172,7 @@ class TableInput:
 
     def cells(self, table: Table) -> Sequence[Sequence[Any]]:
         """The columns of ``table`` as they came, to copy into an output that has ``fields``."""
-        size = len(self.fields)
+        size = len(table.layout.names)
         return table.cells[size + 3 :] if table.layout.is_layer else table.cells[:size]
 
 

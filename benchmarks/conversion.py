@@ -52,7 +52,9 @@ def layer_cases(folder: Path, title: str, polygons: bool, target: str) -> Iterat
     job = f"`convertlayer`, {FEATURES:,} {title}"
     ours = harness.algorithm("caposaldo:convertlayer", given, clear)
     yield Row(job, ours, "`native:reprojectlayer`", harness.algorithm("native:reprojectlayer", given, clear), target)
-    yield Row(job, ours, "`ogr2ogr`", harness.command(["ogr2ogr", "-t_srs", "EPSG:25832", output, given["INPUT"]], clear))
+    yield Row(
+        job, ours, "`ogr2ogr`", harness.command(["ogr2ogr", "-t_srs", "EPSG:25832", output, given["INPUT"]], clear)
+    )
     other = {**given, "OUTPUT": folder / "out.shp"}
     yield Row(
         f"{job}, to Shapefile",
@@ -69,7 +71,9 @@ def list_cases(folder: Path) -> Iterator[Row]:
     count, source = 5 * FEATURES, folder / "list.csv"
     with source.open("w") as file:
         file.write("id,x,y,z\n")
-        file.writelines(f"P{index},{x:.3f},{y:.3f},{index % 9000 / 7:.3f}\n" for index, (x, y) in enumerate(places(count)))
+        file.writelines(
+            f"P{index},{x:.3f},{y:.3f},{index % 9000 / 7:.3f}\n" for index, (x, y) in enumerate(places(count))
+        )
     for title, suffix, options in (("CSV", "csv", ["-lco", "GEOMETRY=AS_XY"]), ("GeoPackage", "gpkg", [])):
         output = folder / f"out.{suffix}"
 

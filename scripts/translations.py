@@ -3,8 +3,9 @@
 
     scripts/translations.py [SUBJECT ...]     every subject if none is named
 
-A subject's catalogue holds the texts of core/SUBJECT and algorithms/SUBJECT; "ui" those of ui/; "common" the rest.
-A text that "common" has is not repeated elsewhere. Fill in each empty msgstr, then run this again.
+A subject's catalogue holds the texts of core/SUBJECT and algorithms/SUBJECT; "ui" and "ui_NAME" those of ui/ and
+ui/NAME; "common" the rest. A text that "common" has is not repeated elsewhere.
+Fill in each empty msgstr, then run this again.
 """
 
 from __future__ import annotations
@@ -22,6 +23,7 @@ ROOT = Path(__file__).resolve().parent.parent
 FOLDER = ROOT / "i18n" / "it"
 SHARED_WITH = {
     "text": "common",
+    "geopackage": "common",
     "least_squares": "survey",
     "algorithms/datum/convertlayer.py": "common",
     "algorithms/datum/convertlist.py": "common",
@@ -31,7 +33,9 @@ HEADER = 'msgid ""\nmsgstr ""\n"Language: it\\n"\n"Content-Type: text/plain; cha
 
 def subject_of(path: Path) -> str:
     parts = path.relative_to(ROOT).parts
-    subject = "ui" if parts[0] == "ui" else parts[1] if len(parts) > 2 else "common"
+    if parts[0] == "ui":
+        return f"ui_{parts[1]}" if len(parts) > 2 else "ui"
+    subject = parts[1] if len(parts) > 2 else "common"
     return SHARED_WITH.get("/".join(parts), SHARED_WITH.get(subject, subject))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import Any
 
 from ... import core
@@ -17,7 +18,9 @@ _DECIMALS = 5
 class ConvertList(Algorithm):
     ID = "convertlist"
     GROUP = "datum"
-    TAGS = "csv,txt,xlsx,points,punti,elenco,coordinate,gauss-boaga,roma40,ed50,etrf2000,rdn2008,verto,dms,sessagesimali"
+    TAGS = (
+        "csv,txt,xlsx,points,punti,elenco,coordinate,gauss-boaga,roma40,ed50,etrf2000,rdn2008,verto,dms,sessagesimali"
+    )
 
     def title(self) -> str:
         return tr("Convert a list of coordinates")
@@ -49,7 +52,9 @@ class ConvertList(Algorithm):
             conversion.target_crs_parameter(),
             conversion.grid_parameters(),
             conversion.height_parameters(),
-            parameters.choice("ANGLE_FORMAT", tr("Angles in the list"), [tr("Degrees (decimal or marked DMS)"), packed]),
+            parameters.choice(
+                "ANGLE_FORMAT", tr("Angles in the list"), [tr("Degrees (decimal or marked DMS)"), packed]
+            ),
             parameters.choice(
                 "OUTPUT_ANGLE_FORMAT",
                 tr("Angles in the output"),
@@ -86,16 +91,24 @@ class ConvertList(Algorithm):
         spell = run.choice("OUTPUT_ANGLE_FORMAT", [None, _marked, _packed]) if operation.target.is_geographic else None
         kind = str if spell else float
         fields = {"out_x": kind, "out_y": kind, "out_z": float, "operation": str, "accuracy_m": float}
-        geometry = "PointZ" if table.first.has("z") else "Point"
-        sink = run.sink("OUTPUT", fields, geometry, target, after=table.fields)
+        batches = table.batches(convert)
+        first = next(batches)
+        # Some formats cannot hold a point with a missing Z, and 0 would pass for a height.
+        has_z = first[0].z is not None and bool((first[0].z == first[0].z).all())
+        sink = run.sink("OUTPUT", fields, "PointZ" if has_z else "Point", target, after=table.fields)
         writer = PointWriter(sink, is_plain=not table.first.layout.is_layer)
         names = [route.name for route in operation.routes]
-        for result, rows in table.batches(convert):
+        for result, rows in chain([first], batches):
             tally.add(result)
             out = [spell(result.x, "x"), spell(result.y, "y")] if spell else [result.x, result.y]
             heights = [None] * len(rows) if result.z is None else result.z
             used = list(map(names.__getitem__, result.route.tolist()))
-            writer.add([*table.cells(rows), *out, heights, used, result.accuracy_m], result.x, result.y, result.z)
+            writer.add(
+                [*table.cells(rows), *out, heights, used, result.accuracy_m],
+                result.x,
+                result.y,
+                result.z if has_z else None,
+            )
         writer.finish()
         return conversion.results(run, tally)
 

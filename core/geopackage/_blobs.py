@@ -57,7 +57,9 @@ def _little_endian(blob: bytes) -> bytes:
     return header + bytes(geometry.ExportToIsoWkb(ogr.wkbNDR))
 
 
-def stamp(vertices: Vertices, srs_id: int, x: np.ndarray, y: np.ndarray, z: np.ndarray | None) -> tuple[np.ndarray, ...]:
+def stamp(
+    vertices: Vertices, srs_id: int, x: np.ndarray, y: np.ndarray, z: np.ndarray | None
+) -> tuple[np.ndarray, ...]:
     """Move the vertices and rewrite the headers. Return which blobs have a box, and those boxes."""
     vertices.move(x, y, z)
     present = vertices.starts[vertices.starts < vertices.ends]

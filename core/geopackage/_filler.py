@@ -160,7 +160,9 @@ class Filler:
         try:
             yield
         except sqlite3.Error as error:
-            raise InputError(tr("Cannot read {path}: {reason}. Check the path.", path=source.path, reason=error)) from error
+            raise InputError(
+                tr("Cannot read {path}: {reason}. Check the path.", path=source.path, reason=error)
+            ) from error
 
     @contextmanager
     def _writing(self) -> Iterator[None]:

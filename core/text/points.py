@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -61,7 +62,12 @@ def warn_if_packed(table: Table, longitude: np.ndarray, latitude: np.ndarray) ->
     """Warn where decimal degrees never have 60 or more in the places of minutes and seconds."""
     digits = np.floor(np.abs(np.concatenate([longitude, latitude])) * 10_000 + 1e-7)
     minutes, seconds = digits // 100 % 100, digits % 100
-    if (minutes < 60).all() and (seconds < 60).all() and len(np.unique(seconds)) >= _DISTINCT_SECONDS:
+    if (minutes >= 60).any() or (seconds >= 60).any() or not any(map(_is_bare, table.raw("x")[:_SAMPLE_ROWS])):
+        return
+    if len(np.unique(seconds)) < _DISTINCT_SECONDS:
+        note = tr("The angles of {source} are read as decimal degrees, not DD.MMSS.", source=table.layout.source)
+        table.layout.notes += [] if note in table.layout.notes else [note]
+    else:
         table.layout.warn(
             tr(
                 "The angles of {source} are read as decimal degrees, but look like packed DD.MMSS. "
@@ -69,3 +75,7 @@ def warn_if_packed(table: Table, longitude: np.ndarray, latitude: np.ndarray) ->
                 source=table.layout.source,
             )
         )
+
+
+def _is_bare(cell: object) -> bool:
+    return bool(re.fullmatch(r"\s*[-+]?\d+[.,]\d+\s*", str(cell)))

@@ -1,0 +1,53 @@
+"""Every text has its Italian, with the same places to fill, and the compiled catalogues are fresh."""
+
+import ast
+import importlib.util
+import string
+
+import pytest
+
+from support import ROOT
+
+_spec = importlib.util.spec_from_file_location("translations", ROOT / "scripts/translations.py")
+translations = importlib.util.module_from_spec(_spec)
+_spec.loader.exec_module(translations)
+TEXTS = translations.source_texts()
+REMEDY = "run scripts/translations.py"
+
+
+def places(text):
+    return sorted({(name, form) for _, name, form, _ in string.Formatter().parse(text) if name is not None})
+
+
+@pytest.mark.parametrize("subject", TEXTS)
+def test_no_translation_is_missing_or_stale(subject):
+    italian = translations.translated(subject)
+    assert [text for text in TEXTS[subject] if not italian.get(text)] == [], REMEDY
+    assert sorted(italian.keys() - set(TEXTS[subject])) == [], REMEDY
+    assert translations.compiled_texts(translations.FOLDER / f"{subject}.mo") == italian, REMEDY
+    assert [text for text in italian if places(text) != places(italian[text])] == []
+
+
+def test_no_catalogue_is_left_over():
+    assert {path.stem for path in translations.FOLDER.iterdir()} == set(TEXTS)
+
+
+def test_a_text_has_one_translation_in_all_catalogues():
+    seen = {}
+    for subject in TEXTS:
+        for text, italian in translations.translated(subject).items():
+            seen.setdefault(text, set()).add(italian)
+    assert {text: found for text, found in seen.items() if len(found) > 1} == {}
+
+
+def test_every_call_gives_the_values_that_its_text_needs():
+    wrong = []
+    for path in (path for folder in ("core", "algorithms", "ui") for path in (ROOT / folder).rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "tr":
+                text, given = node.args[0], {keyword.arg for keyword in node.keywords}
+                is_literal = isinstance(text, ast.Constant) and None not in given
+                needed = {name.partition(".")[0] for name, _ in places(text.value)} if is_literal else set()
+                if isinstance(text, (ast.JoinedStr, ast.BinOp)) or needed - given:
+                    wrong.append(f"{path.name}:{node.lineno}")
+    assert wrong == []

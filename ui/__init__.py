@@ -1,0 +1,1 @@
+"""The desktop: dock, dialogs, map tools, locator, expression functions and example models."""
