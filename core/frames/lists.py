@@ -44,6 +44,12 @@ def holds_angles(table: Table) -> bool:
     return 2 * count > len(cells)
 
 
+def _filled(velocities: np.ndarray) -> np.ndarray:
+    """A point with no velocity borrows another's, which moves nothing and is blanked again in the result."""
+    known = velocities[np.isfinite(velocities).all(axis=1)]
+    return np.where(np.isnan(velocities), known[0] if len(known) else 0.0, velocities)
+
+
 @dataclass(frozen=True)
 class FrameJob:
     """A change of frame, and all that is known of the points beside their coordinates.
@@ -82,7 +88,7 @@ class FrameJob:
         positions = self.change.transform(
             start,
             epochs,
-            velocities=None if velocities is None else np.nan_to_num(velocities),
+            velocities=None if velocities is None else _filled(velocities),
             velocities_in_target=self.velocities_in_target,
             target_epoch=self.target_epoch,
         )
@@ -90,8 +96,8 @@ class FrameJob:
             positions.velocities[np.isnan(velocities)] = np.nan
         return replace(positions, is_flat=np.isnan(z))
 
-    def read(self, table: Table) -> Positions:
-        """Change the rows of a table with :data:`COLUMNS`."""
+    def read(self, table: Table, plane: tuple[np.ndarray, np.ndarray] | None = None) -> Positions:
+        """Change the rows of a table with :data:`COLUMNS`. ``plane`` is its x and y, if they are read already."""
         if self.is_cartesian and not table.has("z"):
             raise InputError(
                 tr(
@@ -100,7 +106,8 @@ class FrameJob:
                     source=table.layout.source,
                 )
             )
-        return self.transform(*table.coordinates(self.notation.is_geographic), table.numbers("z"), table)
+        x, y = plane or table.coordinates(self.notation.is_geographic)
+        return self.transform(x, y, table.numbers("z"), table)
 
     def _epochs(self, table: Table) -> np.ndarray | float | None:
         # A date column is often that of something else, so an epoch given for all outranks it.

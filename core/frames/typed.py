@@ -12,6 +12,8 @@ from .forms import LocalFrame, require_surface
 
 __all__ = ["parse_epoch", "parse_origin", "parse_velocity"]
 
+_METRES = re.compile(r"[-+]?(?:\d{4}|\d([.,])\d{3}\1\d{3})")
+
 
 def parse_epoch(text: str) -> float:
     """A date or a decimal year, as a decimal year.
@@ -39,7 +41,7 @@ def parse_origin(text: str) -> LocalFrame:
     LocalFrame(longitude=14.2, latitude=41.5, height=400.0)
     """
     first, second, third = _triple(text)
-    if re.match(r"[-+]?\d{4}", first) or re.match(r"[-+]?\d{4}", second):
+    if _METRES.match(first) or _METRES.match(second):
         return LocalFrame(*require_surface([parse_number(word) for word in (first, second, third)])[0].tolist())
     return LocalFrame(parse_angle(first, axis="x"), parse_angle(second, axis="y"), parse_number(third))
 

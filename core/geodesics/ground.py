@@ -11,7 +11,6 @@ import numpy as np
 from ..datum import Operation, ReferenceSystem
 from ..errors import CoordinateError, InputError
 from ..i18n import tr
-from ..text import Table
 from .ellipsoid import Ellipsoid, finite_arrays, require_latitudes
 from .lines import Lines
 
@@ -90,10 +89,6 @@ class Ground:
         degrees = ReferenceSystem.of(other.datum.geographic_crs if other.datum else other.crs.geodetic_crs or other)
         result = Operation.between(self.system, degrees, fallback=True).transform(*finite_arrays(x, y))
         return (*degrees.to_geographic(result.x, result.y), float(result.accuracy_m.max()))
-
-    def read(self, table: Table, x: str = "x", y: str = "y") -> tuple[np.ndarray, np.ndarray]:
-        """Two columns of a table, in degrees from Greenwich."""
-        return self.to_geographic(*table.coordinates(self.system.is_geographic, x=x, y=y))
 
     def draw(self, lines: Lines, spacing: float) -> Iterator[list[np.ndarray]]:
         """The parts of each line, as rows of coordinates in the CRS at most ``spacing`` metres apart."""

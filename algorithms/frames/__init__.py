@@ -1,0 +1,1 @@
+"""Changes of reference frame at an epoch."""

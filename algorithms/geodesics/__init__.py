@@ -1,0 +1,1 @@
+"""Geodesics, rhumb lines, local geodetic coordinates, radii of curvature and distortion."""

@@ -1,0 +1,126 @@
+"""The parameters that say where points are and on which ellipsoid, and the lines drawn between them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
+
+from ... import core
+from ...core.i18n import tr
+from .. import conversion, parameters, shapes
+from ..base import Run
+from ..compat import definition, qgis_crs
+
+__all__ = [
+    "LINE_FIELDS",
+    "azimuth_parameter",
+    "azimuth_unit",
+    "curve_parameters",
+    "drawn",
+    "ellipsoid_parameter",
+    "line_columns",
+    "place_of",
+    "plane_fields",
+    "read_ground",
+    "spacing_parameter",
+]
+
+LINE_FIELDS = dict.fromkeys(
+    ("distance_m", "azimuth_deg", "azimuth_gon", "back_azimuth_deg", "back_azimuth_gon"),
+    float,
+)
+
+
+def ellipsoid_parameter() -> Any:
+    """``ELLIPSOID``."""
+    hint = tr(
+        "By default that of the CRS. Write Hayford, Bessel, GRS80, WGS84, another of PROJ's names, or the semi-major "
+        "axis and the inverse flattening (6378388 297). With no CRS, coordinates are degrees on this ellipsoid."
+    )
+    return parameters.text("ELLIPSOID", tr("Ellipsoid"), optional=True, help=hint)
+
+
+def spacing_parameter() -> Any:
+    """``SPACING``."""
+    return parameters.number("SPACING", tr("Greatest distance between vertices (m)"), 10_000, minimum=1, advanced=True)
+
+
+def curve_parameters() -> list[Any]:
+    """``CURVE`` and ``SPACING``."""
+    curves = [tr("Geodesic (shortest line)"), tr("Rhumb line (constant azimuth)")]
+    return [parameters.choice("CURVE", tr("Kind of line"), curves), spacing_parameter()]
+
+
+def azimuth_parameter() -> Any:
+    """``AZIMUTH``."""
+    hint = tr("From true north, clockwise: 45, 45°30' or 50 gon.")
+    return parameters.text("AZIMUTH", tr("Azimuth (degrees, unless marked gon)"), "0", help=hint)
+
+
+def plane_fields() -> dict[str, str]:
+    """The field parameters of a table of points that need no height."""
+    return {name: label for name, label in parameters.point_fields().items() if name in "xy"}
+
+
+def read_ground(run: Run, own: QgsCoordinateReferenceSystem | None) -> tuple[core.geodesics.Ground, Any]:
+    """The ground of ``SOURCE_CRS`` (or else the input's ``own``) and ``ELLIPSOID``, and its CRS for QGIS."""
+    ellipsoid = run.parsed("ELLIPSOID", core.geodesics.Ellipsoid.named) if run.is_set("ELLIPSOID") else None
+    is_bare = ellipsoid and not run.is_set("SOURCE_CRS") and not (own and own.isValid())
+    crs = None if is_bare else conversion.source_crs(run, own)
+    ground = core.geodesics.Ground.of(None if crs is None else definition(crs), ellipsoid)
+    run.info(*ground.notes)
+    run.warn(*ground.warnings)
+    return ground, qgis_crs(ground.system.definition) if crs is None else crs
+
+
+def azimuth_unit(run: Run, rows: core.text.Table) -> core.text.AngleUnit:
+    """``ANGLE_UNIT``, said in the log, and refused if the heading of the azimuths names another."""
+    unit, heading = run.angle_unit(), rows.heading("azimuth")
+    words, is_gon = set(core.text.fold(heading).split()), unit is core.text.AngleUnit.GON
+    if words & ({"deg", "degrees"} if is_gon else {"gon"}):
+        raise run.refusal("ANGLE_UNIT", tr("the column {column} names another unit. Choose that one.", column=heading))
+    run.info(tr("Azimuths with no mark are read as gon.") if is_gon else tr("Azimuths are read as degrees."))
+    return unit
+
+
+def place_of(run: Run, name: str, ground: core.geodesics.Ground, own: Any = None) -> tuple[float, float]:
+    """A point parameter in degrees on the ground's datum. With no CRS, it is in ``own``, or else in the ground's."""
+    given = run.point(name)
+    if given is None:
+        raise run.refusal(name, tr("a value is needed."))
+    (x, y), crs = given
+    crs = crs if crs.isValid() else own
+    try:
+        given_on = ground if crs is None else core.geodesics.Ground.of(definition(crs))
+        longitude, latitude, accuracy_m = given_on.on_datum_of(ground.system, x, y)
+    except core.errors.InputError as error:
+        raise run.refusal(name, str(error)) from error
+    if accuracy_m > 0.001:
+        run.warn(
+            tr(
+                "{name} is on another datum, and was converted to within {accuracy:g} m. For exact results, give it "
+                "in {crs}.",
+                name=name,
+                accuracy=accuracy_m,
+                crs=ground.system.name,
+            )
+        )
+    return float(longitude[0]), float(latitude[0])
+
+
+def line_columns(lines: core.geodesics.Lines) -> list[Any]:
+    """The values of :data:`LINE_FIELDS`."""
+    gon = core.text.AngleUnit.GON.from_degrees
+    return [lines.distance, *(value for angle in (lines.azimuth1, lines.back_azimuth) for value in (angle, gon(angle)))]
+
+
+def drawn(run: Run, ground: core.geodesics.Ground, lines: core.geodesics.Lines, spacing: float) -> list[QgsGeometry]:
+    """Each line as a multi-line in the ground's CRS."""
+    geometries = []
+    for parts in ground.draw(lines, spacing):
+        run.check_canceled()
+        geometry = QgsGeometry.collectGeometry([shapes.line(*part.T) for part in parts])
+        geometry.convertToMultiType()
+        geometries.append(geometry)
+    return geometries

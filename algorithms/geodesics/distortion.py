@@ -1,0 +1,62 @@
+"""The distortion of a projection at the user's points."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from ...core.i18n import tr
+from .. import conversion, inputs, parameters, shapes
+from ..base import Algorithm, Run
+from . import _ground, _projection
+
+__all__ = ["DistortionAtPoints"]
+
+
+class DistortionAtPoints(Algorithm):
+    ID = "distortion"
+    GROUP = "geodesics"
+    TAGS = "scale factor,convergence,projection,Tissot,modulo di deformazione,convergenza,proiezione,fattore di scala"
+
+    def title(self) -> str:
+        return tr("Distortion at points")
+
+    def help(self) -> list[str]:
+        return [
+            tr("Adds to each point the linear, areal and angular distortion of a projection, and its convergence."),
+            tr(
+                "Study the points' own CRS, any other, or a classic projection about an origin. A scale is a length "
+                "on the map divided by that on the ellipsoid. The last two fields give the scale along the azimuth, "
+                "and how much the map changes that azimuth."
+            ),
+        ]
+
+    def parameters(self) -> list[Any]:
+        return [
+            parameters.table("INPUT", tr("Points"), _ground.plane_fields()),
+            conversion.source_crs_parameter(),
+            _projection.projection_parameters(),
+            _ground.azimuth_parameter(),
+            inputs.angle_format(advanced=True),
+            parameters.layer_output("OUTPUT", tr("Points with distortion"), "point"),
+            parameters.rejected(),
+        ]
+
+    def execute(self, run: Run) -> None:
+        table = run.table(core.geodesics.PLANE_COLUMNS)
+        crs = conversion.source_crs(run, table.crs)
+        ground = core.geodesics.Ground.of(run.system(crs))
+        system, _ = _projection.read_projection(run, crs)
+        azimuth = run.angle("AZIMUTH")
+        fields = {**_projection.FIELDS, "azimuth_scale": float, "azimuth_change_deg": float}
+        sink = run.sink("OUTPUT", fields, "Point", crs, after=table.fields)
+        read = inputs.coordinate_reader(run, table, ground.system)
+
+        def measure(rows: core.text.Table) -> core.geodesics.Distortion:
+            longitude, latitude, _ = ground.on_datum_of(system, *read(rows))
+            return core.geodesics.distortion_at(system, longitude, latitude)
+
+        for found, rows in table.batches(measure):
+            values = *_projection.columns(found), found.scale_along(azimuth), found.azimuth_change(azimuth)
+            points = shapes.points(*read(rows))
+            sink.add_columns([*table.cells(rows), *values], points)

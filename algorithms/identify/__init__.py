@@ -1,0 +1,1 @@
+"""Unknown CRSs and UTM grid references."""

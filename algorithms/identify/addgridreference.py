@@ -1,0 +1,113 @@
+"""Adds the UTM grid reference of each feature or row."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from ...core.errors import CoordinateError, InputError
+from ...core.i18n import tr
+from .. import conversion, parameters, shapes
+from ..base import Algorithm, Run
+from ..inputs import angle_format, coordinate_reader, spatial_source
+
+__all__ = ["AddGridReference"]
+
+_FIELDS = {"grid_reference": str, "grid_datum": str, "accuracy_m": float}
+
+
+class AddGridReference(Algorithm):
+    ID = "addgridreference"
+    GROUP = "datum"
+    TAGS = "UTM,MGRS,grid reference,ED50,reticolato chilometrico,designazione,quadrato"
+
+    def title(self) -> str:
+        return tr("Add UTM grid references")
+
+    def help(self) -> list[str]:
+        return [
+            tr("Adds to each feature its UTM grid reference, such as 32 T LQ 57641 21255, and the datum of that grid."),
+            tr(
+                "The same reference names two places some 200 m apart on ED50, the grid of the older IGM maps, and on "
+                "WGS84, that of GNSS receivers and the newer maps. Choose the datum of the map that will be used, "
+                "and always pass it on with the reference."
+            ),
+            tr("Digits are cut, not rounded. A line or a polygon takes the reference of a point on it."),
+        ]
+
+    def parameters(self) -> list[Any]:
+        datums = [tr("ED50 if the input is on ED50, otherwise WGS84"), "WGS84", "ED50"]
+        return [
+            parameters.table("INPUT", tr("Layer or list"), parameters.point_fields()),
+            conversion.source_crs_parameter(),
+            parameters.choice("DATUM", tr("Datum of the grid"), datums),
+            parameters.choice(
+                "PRECISION", tr("Side of the square"), ["1 m", "10 m", "100 m", "1 km", "10 km", "100 km"]
+            ),
+            parameters.flag("SPACED", tr("Write spaces between the parts"), True),
+            angle_format(advanced=True),
+            conversion.grid_parameters(advanced=True),
+            parameters.layer_output("OUTPUT", tr("With grid references")),
+            parameters.rejected(),
+            conversion.outputs(),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        source = spatial_source(run)
+        if source:
+            writer = _Writer(run, conversion.source_crs(run, source.sourceCrs()))
+            writer.write_layer(source)
+        else:
+            table = run.table(core.text.POINT_COLUMNS, headerless=core.text.point_order)
+            writer = _Writer(run, conversion.source_crs(run, table.crs))
+            writer.write_list(table)
+        run.info(tr("The references are on the {datum} grid.", datum=writer.datum.name))
+        return conversion.results(run, writer.tally)
+
+
+class _Writer:
+    def __init__(self, run: Run, crs: Any) -> None:
+        datums = core.identify.GridDatum
+        self._run, self._crs, self._system = run, crs, run.system(crs)
+        self.datum = run.choice("DATUM", (None, *datums)) or datums.of(self._system)
+        self._digits, self._is_spaced = run.choice("PRECISION", range(5, -1, -1)), run.flag("SPACED")
+        self.tally = core.datum.Tally(conversion.operation(run, crs, self.datum.geographic_authid))
+
+    def write_list(self, table: Any) -> None:
+        sink = self._run.sink("OUTPUT", _FIELDS, "Point", self._crs, after=table.fields)
+        read = coordinate_reader(self._run, table, self._system)
+        for (result, columns), rows in table.batches(lambda rows: self._columns(*read(rows))):
+            self.tally.add(result)
+            sink.add_columns([*table.cells(rows), *columns], shapes.points(*read(rows)))
+
+    def write_layer(self, source: Any) -> None:
+        run, missing = self._run, 0
+        sink = run.sink("OUTPUT", _FIELDS, source.wkbType(), self._crs, after=source.fields())
+        for features in run.features(source):
+            placed = [feature for feature in features if not feature.geometry().isEmpty()]
+            points = [_point_on(feature.geometry()) for feature in placed]
+            try:
+                result, columns = self._columns([each.x() for each in points], [each.y() for each in points])
+            except CoordinateError as error:
+                title, number = run.call(source.sourceName), placed[error.index].id()
+                place = tr("{source}, feature {number}", source=title, number=number)
+                raise InputError(f"{place}: {error}") from error
+            self.tally.add(result)
+            missing += len(features) - len(placed)
+            values = zip(*columns)
+            for feature in features:
+                added = (None,) * len(_FIELDS) if feature.geometry().isEmpty() else next(values)
+                sink.add([*feature.attributes(), *added], feature.geometry())
+        if missing:
+            run.warn(tr("Features with no geometry, which have no reference: {count}.", count=missing))
+
+    def _columns(self, x: Any, y: Any) -> tuple[core.datum.Result, list[Any]]:
+        result = self.tally.operation.transform(x, y)
+        squares = core.identify.grid_references(result.x, result.y, self.datum, self._digits)
+        texts = [square.text(spaced=self._is_spaced) for square in squares]
+        return result, [texts, [self.datum.name] * len(texts), result.accuracy_m]
+
+
+def _point_on(geometry: Any) -> Any:
+    inner = geometry if geometry.constGet().nCoordinates() == 1 else geometry.pointOnSurface()
+    return (geometry if inner.isEmpty() else inner).vertexAt(0)
