@@ -16,8 +16,18 @@ from ..vertices import move_layer
 
 __all__ = ["Conversion"]
 
-_FORMS = ("out_x", "out_y", "out_z", "out_geocentric_x", "out_geocentric_y", "out_geocentric_z")
-_FORMS += ("out_longitude", "out_latitude", "out_height", "out_epoch")
+_FORMS = (
+    "out_x",
+    "out_y",
+    "out_z",
+    "out_geocentric_x",
+    "out_geocentric_y",
+    "out_geocentric_z",
+    "out_longitude",
+    "out_latitude",
+    "out_height",
+    "out_epoch",
+)
 _LOCAL = ("local_east", "local_north", "local_up")
 _VELOCITIES = tuple(f"out_v{axis}_m_yr" for axis in "xyzenu")
 

@@ -19,6 +19,7 @@ __all__ = [
     "curve_parameters",
     "drawn",
     "ellipsoid_parameter",
+    "in_gon",
     "line_columns",
     "place_of",
     "plane_fields",
@@ -109,10 +110,17 @@ def place_of(run: Run, name: str, ground: core.geodesics.Ground, own: Any = None
     return float(longitude[0]), float(latitude[0])
 
 
+def in_gon(degrees: Any) -> Any:
+    """Angles in degrees, as gon."""
+    return core.text.AngleUnit.GON.from_degrees(degrees)
+
+
 def line_columns(lines: core.geodesics.Lines) -> list[Any]:
     """The values of :data:`LINE_FIELDS`."""
-    gon = core.text.AngleUnit.GON.from_degrees
-    return [lines.distance, *(value for angle in (lines.azimuth1, lines.back_azimuth) for value in (angle, gon(angle)))]
+    return [
+        lines.distance,
+        *(value for angle in (lines.azimuth1, lines.back_azimuth) for value in (angle, in_gon(angle))),
+    ]
 
 
 def drawn(run: Run, ground: core.geodesics.Ground, lines: core.geodesics.Lines, spacing: float) -> list[QgsGeometry]:

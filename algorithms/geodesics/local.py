@@ -71,6 +71,6 @@ class GeodeticCoordinates(Algorithm):
             return local, ground.from_geographic(local.longitude, local.latitude)
 
         for (local, place), rows in table.batches(solve):
-            polar = local.distance, local.azimuth, core.text.AngleUnit.GON.from_degrees(local.azimuth)
+            polar = local.distance, local.azimuth, _ground.in_gon(local.azimuth)
             values = *place, *polar, local.east, local.north, local.convergence
             sink.add_columns([*table.cells(rows), *values], shapes.points(*place))

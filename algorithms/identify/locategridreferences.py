@@ -54,7 +54,8 @@ class LocateGridReferences(Algorithm):
         orders = core.text.in_order(["reference"], ["id", "reference"], ["id", "reference", "datum"])
         table = run.table(core.identify.REFERENCE_COLUMNS, headerless=orders)
         datum, is_centre = run.choice("DATUM", (None, *core.identify.GridDatum)), run.flag("CENTRE")
-        target, sink, tallies = run.crs("TARGET_CRS"), None, {}
+        target, sink = run.crs("TARGET_CRS"), None
+        tallies: dict[str, core.datum.Tally] = {}
 
         @cache
         def operation_from(crs: str) -> core.datum.Operation:

@@ -67,7 +67,7 @@ class Notation:
         """What to say if the CRS belongs to another frame than the one in which its coordinates are said to be."""
         if self.system is None:
             return []
-        datum = self.system.crs.geodetic_crs.name
+        datum = (self.system.crs.geodetic_crs or self.system.crs).name
         own = next((each.solution for each in FRAMES if each.name == datum), None)
         is_european = self.system.datum in (Datum.ETRF89, Datum.ETRF2000) and not datum.startswith("WGS")
         if own == frame.solution or (own is None and (frame.is_european or not is_european)):

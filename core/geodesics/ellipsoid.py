@@ -75,7 +75,9 @@ class Ellipsoid:
         for name, entry in pyproj.get_ellps_map().items():
             if name.lower() == key:
                 flattening = pyproj.Geod(ellps=name).f
-                return cls(entry["a"], entry.get("rf") or (1 / flattening if flattening else 0.0), entry["description"])
+                return cls(
+                    entry["a"], entry.get("rf") or (1 / flattening if flattening else 0.0), str(entry["description"])
+                )
         try:
             axis, inverse = (float(word.strip(",").replace(",", ".")) for word in text.replace(";", " ").split())
         except ValueError:

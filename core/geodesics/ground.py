@@ -84,10 +84,11 @@ class Ground:
 
     def on_datum_of(self, other: ReferenceSystem, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray, float]:
         """Degrees from Greenwich on the datum of ``other``, and the worst accuracy of that change in metres."""
+        x, y = finite_arrays(x, y)
         if other.crs.datum == self.system.crs.datum:
             return (*self.to_geographic(x, y), 0.0)
         degrees = ReferenceSystem.of(other.datum.geographic_crs if other.datum else other.crs.geodetic_crs or other)
-        result = Operation.between(self.system, degrees, fallback=True).transform(*finite_arrays(x, y))
+        result = Operation.between(self.system, degrees, fallback=True).transform(x, y)
         return (*degrees.to_geographic(result.x, result.y), float(result.accuracy_m.max()))
 
     def draw(self, lines: Lines, spacing: float) -> Iterator[list[np.ndarray]]:
@@ -100,7 +101,7 @@ class Ground:
                 message = tr("The line leaves the map of {crs}. Use a geographic CRS.", crs=self.system.name)
                 raise CoordinateError(message, index) from error
 
-    def box(self, extent: tuple[float, float, float, float] | None = None) -> tuple[float, ...]:
+    def box(self, extent: tuple[float, float, float, float] | None = None) -> tuple[float, float, float, float]:
         """West, south, east and north in degrees, of an extent in the CRS or else of its area of use.
 
         East passes 180 where an area of use spans the antimeridian.
@@ -115,4 +116,4 @@ class Ground:
         if not is_place.any():
             raise InputError(tr("The extent is outside the map of {crs}. Check its CRS.", crs=self.system.name))
         longitude, latitude = longitude[is_place], latitude[is_place]
-        return tuple(float(edge(values)) for edge in (np.min, np.max) for values in (longitude, latitude))
+        return float(longitude.min()), float(latitude.min()), float(longitude.max()), float(latitude.max())

@@ -41,8 +41,8 @@ class Classic(enum.Enum):
         """The projection on the datum of the CRS ``datum_of``, about an origin in degrees from Greenwich."""
         require_latitudes(finite_arrays(longitude, latitude)[1])
         system = ReferenceSystem.of(datum_of)
-        base = pyproj.CRS(system.datum.geographic_crs) if system.datum else system.crs.geodetic_crs
-        meridian = math.degrees(base.prime_meridian.longitude * base.prime_meridian.unit_conversion_factor)
+        base = ReferenceSystem.of(system.datum.geographic_crs if system.datum else system.crs.geodetic_crs or system)
+        meridian = float(base.to_geographic(0.0, 0.0)[0])
         terms = f"+proj={self.value.format(latitude=float(latitude))} +lon_0={float(longitude) - meridian}"
         name = f"{self.name.replace('_', ' ').title()} ({longitude:.6g}°, {latitude:.6g}°)"
         is_cylinder_at_pole = "lat_ts" in terms and abs(latitude) == 90
@@ -52,7 +52,7 @@ class Classic(enum.Enum):
             plain = None
         if plain is None or is_cylinder_at_pole:
             raise InputError(tr("{name} cannot have its origin at that latitude. Move the origin.", name=name))
-        return pyproj.CRS(ProjectedCRS(plain.coordinate_operation, name, geodetic_crs=base).to_wkt())
+        return pyproj.CRS(ProjectedCRS(plain.coordinate_operation, name, geodetic_crs=base.crs).to_wkt())
 
 
 def round_spacing(west: float, south: float, east: float, north: float) -> float:

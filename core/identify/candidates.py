@@ -149,7 +149,7 @@ class Evidence:
         if probes:
             nearness = sum(min(probe.distance_m for probe in probes.values()) > km * 1000 for km in _NEAR_KM)
         middle = placing.middle
-        judged = []
+        judged: list[tuple[tuple[int, ...], Candidate]] = []
         for system in systems:
             reasons = [placing.describe()]
             if swapped:
@@ -162,8 +162,14 @@ class Evidence:
             if len(family.systems) > 1:
                 longitude, latitude = ReferenceSystem.of(system.authid).to_geographic(x, y)
             candidate = Candidate(
-                *(system.authid, system.name, 0, " ".join(reasons)),
-                *(float(values[0]) for values in (x, y, longitude, latitude)),
+                authid=system.authid,
+                name=system.name,
+                rank=0,
+                reason=" ".join(reasons),
+                x=float(x[0]),
+                y=float(y[0]),
+                longitude=float(longitude[0]),
+                latitude=float(latitude[0]),
                 region=placing.regions[middle],
                 swapped=swapped,
                 share=placing.share,

@@ -31,7 +31,7 @@ def test_degrees_on_a_named_ellipsoid_need_no_crs(run):
     known = HAYFORD.Inverse(44.4, 8 + 55 / 60, 38 + 8 / 60, 13 + 22 / 60)
     row = rows(result["OUTPUT"])[1]
     assert (row["distance_m"], row["back_azimuth_deg"]) == pytest.approx((known["s12"], known["azi2"] + 180), abs=1e-6)
-    assert as_layer(result["OUTPUT"]).crs().isGeographic()
+    assert as_layer(result["OUTPUT"]).crs().toProj().startswith("+proj=longlat +ellps=intl")
     assert result.warnings == ""
 
 
