@@ -1,6 +1,7 @@
 """The compass pad through Processing: survey, isogons, rose and trend."""
 
 import re
+import sys
 
 import numpy as np
 import pytest
@@ -196,3 +197,16 @@ def test_the_example_model_chains_survey_isogons_and_rose(provider, tmp_path):
     assert by("id", result["rose:stakes"])["Magnetic north"]["true_gon"] * 54 == pytest.approx(TRUTH["C"], abs=1)
     assert as_layer(result["isogons:isogons"]).featureCount() >= 7
     assert "Anomalous stations: P4" in (tmp_path / "c.html").read_text()
+
+
+def test_the_certificate_in_italian(run, italian, tmp_path):
+    run("magneticsurvey", **PAD, REPORT=tmp_path / "c.html")
+    page = (tmp_path / "c.html").read_text()
+    for text in ("Certificato della piazzola", "14/05/2026", "3°49,9", "Stazioni anomale: P4", "azimut reciproci (6)"):
+        assert text in page
+
+
+def test_without_scipy_the_certificate_says_why_it_has_no_map(run, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "scipy.spatial", None)
+    assert run("magneticsurvey", **PAD, REPORT=tmp_path / "c.html")["ANOMALOUS"] == "P4"
+    assert "needs SciPy" in (tmp_path / "c.html").read_text()
