@@ -10,12 +10,12 @@ Fill in each empty msgstr, then run this again.
 
 from __future__ import annotations
 
+import ast
 import io
 import sys
 from pathlib import Path
 
 from babel.messages.catalog import Catalog
-from babel.messages.extract import extract_from_file
 from babel.messages.mofile import read_mo, write_mo
 from babel.messages.pofile import read_po, write_po
 
@@ -39,12 +39,24 @@ def subject_of(path: Path) -> str:
     return SHARED_WITH.get("/".join(parts), SHARED_WITH.get(subject, subject))
 
 
+def texts_of(path: Path) -> list[str]:
+    """The literals given to ``tr`` and ``tr_noop``. Babel's own extractor misses those inside f-strings."""
+    found = [
+        (node.lineno, node.col_offset, node.args[0].value)
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Call)
+        and getattr(node.func, "id", "") in ("tr", "tr_noop")
+        and isinstance(node.args[0], ast.Constant)
+    ]
+    return [text for *_, text in sorted(found)]
+
+
 def source_texts() -> dict[str, list[str]]:
     """The texts of each subject, in the order of the source."""
     found: dict[str, dict[str, None]] = {"common": {}}
     for pattern in ("*.py", "core/**/*.py", "algorithms/**/*.py", "ui/**/*.py"):
         for path in sorted(ROOT.glob(pattern)):
-            for _, text, *_ in extract_from_file("python", path, keywords={"tr": (1,), "tr_noop": (1,)}):
+            for text in texts_of(path):
                 found.setdefault(subject_of(path), {})[text] = None
     return {
         subject: [text for text in texts if subject == "common" or text not in found["common"]]

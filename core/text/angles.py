@@ -22,7 +22,7 @@ _SIDE = r"nord|north|sud|south|est|east|ovest|west|[nsewo]"
 _SIDE_BEFORE = re.compile(rf"({_SIDE})[.:]? *(?=[-+\d])(.*)", re.IGNORECASE)
 _SIDE_AFTER = re.compile(rf"(.*?[\d°'\" dms])({_SIDE})\.?", re.IGNORECASE)
 _PART = r"(\d+(?:\.\d*)?|\.\d+)"
-_PLAIN = re.compile(_PART + r"(?:e-\d{1,2})?", re.ASCII | re.IGNORECASE)
+_PLAIN = re.compile(_PART + r"(?:e-\d{1,2}|e\+0?[0-2])?", re.ASCII | re.IGNORECASE)
 _GON = re.compile(_PART + r" *(?:g|gon|grad|c)", re.ASCII | re.IGNORECASE)
 _SEXAGESIMAL = re.compile(
     rf"{_PART}(?: *(?P<mark>°|deg|d|h) *|[-:_] *| +)(?:{_PART}(?:(?: *['m] *|[-:_] *| +)(?:{_PART}(?: *[\"s])?)?)?)?",
