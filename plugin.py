@@ -19,6 +19,7 @@ class CaposaldoPlugin:
     def __init__(self, iface: Any) -> None:
         self._iface = iface
         self._provider: CaposaldoProvider | None = None
+        self.desktop: Any = None
         set_language(QgsApplication.locale())
 
     def initProcessing(self) -> None:
@@ -27,9 +28,16 @@ class CaposaldoPlugin:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        from .ui.desktop import Desktop
+
         self.initProcessing()
+        self.desktop = Desktop(self._iface)
+        self.desktop.install()
 
     def unload(self) -> None:
+        if self.desktop is not None:
+            self.desktop.unload()
+            self.desktop = None
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("caposaldo")
             self._provider = None

@@ -1,0 +1,132 @@
+"""What the parts of the desktop share: the menu, the toolbar, background work and a clean unload."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis, QgsMessageLog
+from qgis.PyQt.QtWidgets import QAction, QMenu
+
+from ..algorithms.groups import icon as named_icon
+from .background import Background, Job, describe
+
+__all__ = ["Desktop"]
+
+_NAME = "Caposaldo"
+
+
+class Desktop:
+    """Caposaldo's place in QGIS's window. Each package of ``ui`` that has ``install(desktop)`` joins it."""
+
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self.is_loaded = True
+        self.background = Background()
+        self.menu = QMenu(_NAME, iface.mainWindow())
+        self.menu.setIcon(named_icon("caposaldo"))
+        iface.pluginMenu().addMenu(self.menu)
+        self.toolbar = iface.addToolBar(_NAME)
+        self.toolbar.setObjectName("CaposaldoToolbar")
+        self.actions: dict[str, QAction] = {}
+        self.parts: dict[str, Any] = {}
+        self._undoings: list[Callable[[], object]] = []
+
+    def install(self, *names: str) -> None:
+        """Install the packages named, or all. ``parts[name]`` keeps what each ``install`` returns."""
+        for name in names or sorted(path.parent.name for path in Path(__file__).parent.glob("*/__init__.py")):
+            package = importlib.import_module(f"{__package__}.{name}")
+            if hasattr(package, "install"):
+                self.parts[name] = package.install(self)
+
+    def add_action(
+        self,
+        name: str,
+        text: str,
+        triggered: Callable[[], object],
+        *,
+        icon: str = "",
+        tip: str = "",
+        order: int = 50,
+        toolbar: bool = False,
+        menu: QMenu | None = None,
+    ) -> QAction:
+        """Add ``actions[name]`` to the menu (or to a submenu of it), and to the toolbar if asked.
+
+        ``icon`` names a file of ``icons/``. Actions are sorted by ``order``.
+        """
+        action = QAction(text, self.menu)
+        action.setObjectName(f"caposaldo_{name}")
+        action.setToolTip(tip or text)
+        action.setStatusTip(tip)
+        action.setData(order)
+        if icon:
+            action.setIcon(named_icon(icon))
+        action.triggered.connect(lambda _checked=False: triggered())
+        _insert(self.menu if menu is None else menu, action)
+        if toolbar:
+            _insert(self.toolbar, action)
+        self.actions[name] = action
+        return action
+
+    def add_menu(self, text: str, *, icon: str = "", order: int = 50) -> QMenu:
+        """Add a submenu."""
+        menu = QMenu(text, self.menu)
+        if icon:
+            menu.setIcon(named_icon(icon))
+        menu.menuAction().setData(order)
+        _insert(self.menu, menu.menuAction())
+        return menu
+
+    def run(
+        self,
+        work: Callable[[], Any],
+        done: Callable[[Any], object],
+        failed: Callable[[str], object] | None = None,
+        *,
+        key: object = None,
+    ) -> Job:
+        """Run core's ``work`` in the background; then, in the window's thread, ``done(value)`` or ``failed(message)``.
+
+        ``work`` must touch no widget and no layer. A new job cancels the last one with the same ``key``. With no
+        ``failed``, the message goes to the message bar.
+        """
+        return self.background.run(work, done, failed or self.warn, key)
+
+    def warn(self, message: str) -> None:
+        """Show plain text in the message bar."""
+        shown = message.replace("&", "&amp;").replace("<", "&lt;")
+        self.iface.messageBar().pushMessage(_NAME, shown, Qgis.MessageLevel.Warning, 15)
+
+    def connect(self, signal: Any, slot: Callable[..., object]) -> None:
+        """Connect a signal of QGIS's until the plugin is unloaded."""
+        signal.connect(slot)
+        self.on_unload(lambda: signal.disconnect(slot))
+
+    def on_unload(self, callback: Callable[[], object]) -> None:
+        """Call ``callback`` when the plugin is unloaded, the last one added first."""
+        self._undoings.append(callback)
+
+    def unload(self) -> None:
+        """Take everything out of the window. One part's failure does not strand the others."""
+        self.is_loaded = False
+        self.background.stop()
+        while self._undoings:
+            try:
+                self._undoings.pop()()
+            except Exception as error:
+                QgsMessageLog.logMessage(describe(error), _NAME, Qgis.MessageLevel.Warning)
+        self.iface.pluginMenu().removeAction(self.menu.menuAction())
+        self.iface.mainWindow().removeToolBar(self.toolbar)
+        self.toolbar.deleteLater()
+        self.menu.deleteLater()
+        self.actions.clear()
+        self.parts.clear()
+
+
+def _insert(widget: Any, action: QAction) -> None:
+    widget.insertAction(
+        next((other for other in widget.actions() if (other.data() or 0) > action.data()), None), action
+    )
