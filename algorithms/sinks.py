@@ -275,6 +275,8 @@ def _is_cut(path: Path, count: int) -> bool:
             head = file.read(32).ljust(32, b"\xff")
         if part.suffix.lower() == ".dbf":
             header_size, row_size = struct.unpack_from("<HH", head, 8)
+            if not row_size:  # GDAL leaves the header blank when it could not write the last rows.
+                return True
             size = header_size + count * row_size
         else:
             size = 2 * struct.unpack_from(">I", head, 24)[0] if part.suffix.lower() in (".shp", ".shx") else 0

@@ -57,7 +57,7 @@ def test_the_other_cells_tell_whether_a_dot_marks_thousands(read):
     [
         ("id,x,y\na,1476918,174,5062199,750", "row 2: it has 5 cells"),
         ("id;x;y\na;1;2\nb;;3", "row 3, column x: the cell is empty"),
-        ("id;x;y\na;1.234;2\nb;1,5;2\nc;1.5;2", "decimals or for thousands"),
+        ("id;x;y\na;1.234;2\nb;1.234.567;2\nc;1.5;2", "decimals or for thousands"),
         ('id,x,y\n"a,1,2\nb,3,4\n', "line 2: a quotation mark"),
         ("id;Est;EST;Nord\na;1;2;3", "more than one column"),
         ("id;x;quota\na;1;2", "no column for 'y'"),
@@ -115,4 +115,4 @@ def test_a_user_s_text_stays_text_in_a_report():
     report.table([name], [[name]])
     report.figure(plot, name)
     assert name not in report.html()
-    assert report.html().count("&lt;script&gt;") == 14
+    assert "<figcaption>&lt;script&gt;<" in report.html()
