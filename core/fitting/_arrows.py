@@ -31,14 +31,14 @@ def leave_one_out_lengths(fit: Fit[Any]) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Arrows:
-    """An arrow for each point, from ``tails`` to ``heads`` (n, 2) in the system ``side``, ``factor`` times too long."""
+    """An arrow for each point, from ``tails`` to ``heads`` (n, 2) in the system ``side``, stretched by ``factors``."""
 
     points: DoublePoints
     statistics: Fit[Any]
     side: Side
     tails: np.ndarray
     heads: np.ndarray
-    factor: float
+    factors: np.ndarray
     caption: str
 
     @classmethod
@@ -64,7 +64,10 @@ class Arrows:
             factor = round_exaggeration(span, lengths[fit.used | (points.roles == Role.CHECK)])
             factors = np.clip(span / 3 / np.maximum(np.nan_to_num(lengths), 1e-9), 1.0, factor)
         heads = ends[0] + np.nan_to_num(ends[1] - ends[0]) * factors[:, None]
-        return cls(points, fit, side, ends[0], heads, factor, tr(caption, factor=format_number(factor, 0)))
+        caption = tr(caption, factor=format_number(factor, 0))
+        if (factors < factor).any():
+            caption += " " + tr("The longest are cut short.")
+        return cls(points, fit, side, ends[0], heads, factors, caption)
 
     def columns(self) -> dict[str, Any]:
         """The attributes of a layer of residuals, by field: metres east, north and up, and redundancy numbers."""
@@ -78,4 +81,5 @@ class Arrows:
             "role": np.where(fit.outliers & ~fit.used, "rejected", roles),
             "loo_m": leave_one_out_lengths(fit),
             **dict(zip(("r_x", "r_y", "r_z"), redundancy)),
+            "factor": self.factors,
         }

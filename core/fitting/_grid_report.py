@@ -8,7 +8,7 @@ from ..i18n import tr
 from ..text import Plot, Report, format_number
 from ._arrows import round_exaggeration
 from ._grid import GridFit
-from ._report import accuracy_facts, add_arrows, add_residuals, add_verdict, sign_off
+from ._report import accuracy_facts, add_arrows, add_coordinates, add_residuals, add_verdict, sign_off
 from ._result import metres
 
 __all__ = ["grid_report"]
@@ -44,6 +44,7 @@ def grid_report(grid: GridFit) -> Report:
     report.heading(tr("The trend"))
     report.paragraph(tr("This PROJ pipeline gives the trend alone, on longitudes from Greenwich and latitudes."))
     report.code(trend.transformation.pipeline)
+    add_coordinates(report, grid.points)
     sign_off(report)
     return report
 

@@ -18,11 +18,12 @@ from ._points import DoublePoints, Role
 from ._result import TransformationFit, accuracy_line, metres
 from ._transformation import Transformation
 
-__all__ = ["accuracy_facts", "add_arrows", "add_residuals", "add_verdict", "fit_report", "origin_report", "sign_off"]
+__all__ = ["accuracy_facts", "add_arrows", "add_coordinates", "add_residuals", "add_verdict", "fit_report", "origin_report", "sign_off"]
 
 _BLUE, _RED, _GREEN, _GREY = "#1f4e79", "#c62828", "#2e7d32", "#888"
 _MOST_ARROWS = 1500
 _MOST_LABELS = 60
+_MOST_LISTED = 500
 _STRONG_CORRELATION = 10
 
 
@@ -54,6 +55,7 @@ def fit_report(result: TransformationFit) -> Report:
             tr("In the area of the points, this term may be added to the definition of {crs}.", crs=towgs84[0].name)
         )
         report.code(towgs84[1])
+    add_coordinates(report, result.points)
     sign_off(report)
     return report
 
@@ -217,6 +219,24 @@ def add_residuals(report: Report, points: DoublePoints, fit: Fit[Any], *, is_on_
     report.table([*headings, ""], rows, marked=np.flatnonzero(fit.outliers).tolist())
 
 
+def add_coordinates(report: Report, points: DoublePoints) -> None:
+    """The points as they were given, so that the fit can be repeated from the page. Thousands are left out."""
+    if len(points) > _MOST_LISTED:
+        return
+    sigma = np.full(len(points), np.nan) if points.sigma is None else points.sigma
+    given = zip(("x1", "y1", "z1", "x2", "y2", "z2", "σ"), (*points.source.T, *points.target.T, sigma))
+    columns = {name: _as_given(values) for name, values in given if not np.isnan(values).all()}
+    report.heading(tr("Double points"))
+    report.table([tr("Point"), *columns], zip(points.ids, *columns.values()))
+
+
+def _as_given(values: np.ndarray) -> list[str]:
+    """With the fewest decimals, from three to nine, that lose nothing."""
+    decimals = next((count for count in range(3, 9) if not np.any(np.abs(values - values.round(count)) > 1e-9)), 9)
+    decimals = decimals if np.nanmax(np.abs(values)) <= 360 else min(decimals, 4)
+    return [format_number(value, decimals) for value in values]
+
+
 def add_arrows(report: Report, arrows: Arrows) -> None:
     """A map of the points with an arrow from each. One that was cut short is dashed."""
     points, fit, is_relative = arrows.points, arrows.statistics, arrows.side.is_geographic
@@ -227,7 +247,8 @@ def add_arrows(report: Report, arrows: Arrows) -> None:
     vectors = heads - places
     labels = (tr("Metres east of the centre"), tr("Metres north of the centre")) if is_relative else ("x (m)", "y (m)")
     plot = Plot(*labels, is_map=True)
-    longest = float(np.ptp(places[fit.used], axis=0).max()) / 3.1 or math.inf
+    longest = float(np.ptp(places[fit.used], axis=0).max()) / 2 or math.inf
+    is_cut = arrows.factors < arrows.factors.max()
     ordinary = np.flatnonzero(fit.used & ~fit.outliers)
     for indexes, colour, name in (
         (ordinary, _BLUE, tr("In the fit")),
@@ -237,12 +258,13 @@ def add_arrows(report: Report, arrows: Arrows) -> None:
     ):
         shown = indexes[:: len(indexes) // _MOST_ARROWS + 1]
         names = [points.ids[index] for index in shown] if len(indexes) <= _MOST_LABELS else []
-        plot.points(*places[shown].T, colour, labels=names, radius=2.5 if names else 1)
-        for place, vector in zip(places[shown], vectors[shown]):
-            if (length := math.hypot(*vector)) > longest:
-                plot.line(*np.transpose([place, place + vector * longest / length]), colour, dashed=True)
+        plot.points(places[shown, 0], places[shown, 1], colour, labels=names, radius=2.5 if names else 1)
+        for place, vector, cut in zip(places[shown], vectors[shown], is_cut[shown]):
+            if (length := math.hypot(*vector)) > longest or cut:
+                x, y = zip(place, place + vector * min(longest / length, 1.0))
+                plot.line(x, y, colour, dashed=True)
             else:
-                plot.arrow(*place, *vector, colour)
+                plot.arrow(place[0], place[1], vector[0], vector[1], colour)
         if len(shown):
             plot.legend(name, colour)
     report.figure(plot, arrows.caption)
