@@ -12,7 +12,7 @@ from .. import conversion, parameters
 from ..compat import definition, qgis_crs
 from ..run import Run
 
-__all__ = ["open_frames", "series_parameter", "target_crs_parameter"]
+__all__ = ["frame_results", "open_frames", "series_parameter", "target_crs_parameter"]
 
 
 def series_parameter(**options: Any) -> Any:
@@ -48,3 +48,11 @@ def open_frames(
     frames = core.sheets.Frames(series, definition(crs), grids, run.flag("FALLBACK"))
     run.info(*frames.operation.notes)
     return frames, crs
+
+
+def frame_results(run: Run, frames: core.sheets.Frames) -> dict[str, Any]:
+    """Log the conversion of the frames, and return ``OPERATION`` and ``ACCURACY``."""
+    results = conversion.results(run, frames.tally)
+    if any(route.warning for route, _ in frames.tally.used):
+        run.info(tr("The points counted above are those of the sheets, which also cover sea and foreign soil."))
+    return results

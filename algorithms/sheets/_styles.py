@@ -26,7 +26,7 @@ def index_style(series: core.sheets.Series) -> styles.Style:
         styles.single(layer, styles.fill(colour, width_mm=0.3 if is_foglio else 0.18))
         styles.label(layer, text, colour)
         settings = layer.labeling().settings()
-        settings.scaleVisibility, settings.minimumScale = True, scale * (70 if is_foglio else 30)
+        settings.scaleVisibility, settings.minimumScale = True, scale * (70 if is_foglio else 24)
         settings.multilineAlign = type(settings).MultiLineAlign.MultiCenter
         layer.labeling().setSettings(settings)
 

@@ -14,7 +14,7 @@ from ...core.i18n import tr
 from .. import conversion, parameters, shapes
 from ..base import Algorithm, Run
 from ._geometry import merged
-from ._shared import open_frames, series_parameter, target_crs_parameter
+from ._shared import frame_results, open_frames, series_parameter, target_crs_parameter
 from ._styles import located_style
 
 __all__ = ["LocateSheets"]
@@ -89,7 +89,7 @@ class LocateSheets(Algorithm):
                 sink.add([*cells, *attributes], geometry)
                 levels[attributes[2]] += 1
                 noted += attributes[4] is not None
-        results = conversion.results(run, frames.tally)
+        results = frame_results(run, frames)
         for label, count in levels.items():
             (run.info if label == series.label else run.warn)(
                 tr("Rows located by a code of the series {series}: {count}.", series=label, count=count)

@@ -12,7 +12,7 @@ from ...core.i18n import tr
 from .. import conversion, parameters, shapes
 from ..base import Algorithm, Run
 from ..compat import definition
-from ._shared import open_frames, series_parameter, target_crs_parameter
+from ._shared import frame_results, open_frames, series_parameter, target_crs_parameter
 from ._styles import index_style, parts_style
 
 __all__ = ["SheetIndex"]
@@ -88,7 +88,7 @@ class SheetIndex(Algorithm):
             for (foglio, part), outline in zip(index.parts, outlines):
                 sink.add([foglio.code, foglio.name, part.name or None], shapes.polygon(outline.x, outline.y))
 
-        results = conversion.results(run, frames.tally)
+        results = frame_results(run, frames)
         run.info(tr("Sheets drawn: {count}.", count=len(index.sheets)))
         run.warn(*index.warnings)
         if fogli:

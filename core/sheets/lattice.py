@@ -13,6 +13,8 @@ from .tables import Box, fogli
 
 __all__ = ["NO_SHEET", "Lattice", "lattice_of"]
 
+Corners = tuple[np.ndarray, np.ndarray]  # longitudes and latitudes
+
 NO_SHEET = -1
 # A point within a millimetre of an edge is on it, whatever rounding did to it on its way through a projection.
 _ON_EDGE_DEG = 1e-8
@@ -69,10 +71,13 @@ class Lattice:
         first, *others = (self._owners[row, column] for row in rows for column in columns)
         return (first != others[0]) | (first != others[1]) | (first != others[2])
 
-    def tile(self, longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
-        """A number for the tile of each point. A shape whose vertices share one lies in one sheet."""
-        row, column = self._tiles(longitude, latitude, _ON_EDGE_DEG)
-        return row * self._owners.shape[1] + column
+    def around(self, low: Corners, high: Corners) -> list[tuple[int, ...]]:
+        """For each of many boxes, in order, the sheets that it touches, with ``NO_SHEET`` if it leaves them."""
+        (south, west), (north, east) = self._tiles(*low, _ON_EDGE_DEG), self._tiles(*high, _ON_EDGE_DEG)
+        found: list[tuple[int, ...]] = list(zip(self._owners[south, west].tolist()))
+        for at in np.flatnonzero((south != north) | (west != east)).tolist():
+            found[at] = tuple(np.unique(self._owners[south[at] : north[at] + 1, west[at] : east[at] + 1]).tolist())
+        return found
 
     def along(self, line: np.ndarray) -> np.ndarray:
         """The sheets of all the points of a line, given as rows of longitude and latitude and straight between them."""

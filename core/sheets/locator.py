@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -23,9 +24,12 @@ MAX_SHAPE_VERTICES = 20_000_000  # in one line or ring, once its long segments a
 
 _EARTH_RADIUS_M = 6.37e6
 _METRES_A_DEGREE = 111_000.0
-# A straight segment this long in a projection strays about a millimetre from one that is straight in degrees.
-_SEGMENT_DEG = 0.002
+# Over 0.002°, a segment that is straight in a projection strays about a millimetre from one straight in degrees.
+# The coarser step comes first, so that only the stretches near Italy get the finer.
+_SEGMENTS_DEG = (0.25, 0.002)
 _ITALY = (5.5, 35.0, 19.5, 47.5)  # round every sheet
+_CLEAR_M = 0.02  # more than the lattice's tolerance for what lies on an edge
+_PLACEMENTS_KEPT = 100_000
 _NO_SHIFT_M = 250.0  # no two datums in use in Italy are farther apart
 
 
@@ -79,7 +83,7 @@ class Locator:
         self._has_grids = grids is not None
         self._lattice = lattice_of(series)
         self.sheets = self._lattice.sheets
-        self._placements: dict[tuple[int, float, bool], Placement] = {}
+        self._placements: dict[tuple[tuple[int, ...], float, bool], Placement] = {}
 
     def locate(self, x: Any, y: Any) -> Points:
         """The sheet of each of many points, as arrays."""
@@ -94,7 +98,7 @@ class Locator:
         """The sheet of each of many points, ready to show."""
         found = self.locate(x, y)
         accuracy = np.where(found.is_refused, 0.0, found.accuracy_m)
-        placements = list(map(self._placement, found.index.tolist(), accuracy.tolist(), found.near_edge.tolist()))
+        placements = list(map(self._placement, zip(found.index.tolist()), accuracy.tolist(), found.near_edge.tolist()))
         refused = Placement(self.series, is_refused=True)
         for position in np.flatnonzero(found.is_refused).tolist():
             placements[position] = refused
@@ -110,25 +114,31 @@ class Locator:
         Most lie well inside one sheet, as their boxes show: ``shapes`` is asked for the geometry of the others only.
         """
         x, y = boxes[:, [0, 2, 2, 0]], boxes[:, [1, 1, 3, 3]]
-        result = self.operation.transform(x.ravel(), y.ravel(), strict=False)
-        longitude, latitude, accuracy = (np.reshape(each, (-1, 4)) for each in (result.x, result.y, result.accuracy_m))
-        accuracy = accuracy.max(axis=1)
+        corners = self.operation.transform(x, y, strict=False)
+        accuracy = corners.accuracy_m.max(axis=1)  # NaN if a corner is refused
         # A box's sides bow outwards by less than this, in any projection fit for Italy.
-        size = np.hypot(np.ptp(longitude, axis=1), np.ptp(latitude, axis=1)) * _METRES_A_DEGREE
-        north = (accuracy + size**2 / (4 * _EARTH_RADIUS_M) + 0.02) / _METRES_A_DEGREE
+        size = np.hypot(np.ptp(corners.x, axis=1), np.ptp(corners.y, axis=1)) * _METRES_A_DEGREE
+        north = (accuracy + size**2 / (4 * _EARTH_RADIUS_M) + _CLEAR_M) / _METRES_A_DEGREE
         east = north / np.cos(np.radians(_ITALY[3]))
-        low = longitude.min(axis=1) - east, latitude.min(axis=1) - north
-        high = longitude.max(axis=1) + east, latitude.max(axis=1) + north
-        is_plain = (self._lattice.tile(*low) == self._lattice.tile(*high)) & np.isfinite(north)
-        if is_plain.any():
-            self.tally.add(self.operation.transform(x[is_plain, 0], y[is_plain, 0], strict=False))
+        low = corners.x.min(axis=1) - east, corners.y.min(axis=1) - north
+        high = corners.x.max(axis=1) + east, corners.y.max(axis=1) + north
+        possible = self._lattice.around(low, high)
+        is_settled = np.isfinite(north)
+        parts = {at: shapes(at) for at, found in enumerate(possible) if len(found) > 1 or not is_settled[at]}
+        # Where vertices lie clearly in every sheet that the box allows, the segments between them can add nothing.
+        for at, certain in zip(parts, self._certain(list(parts.values()))):
+            is_settled[at] &= certain == possible[at]
+        worst = np.flatnonzero(is_settled), corners.accuracy_m[is_settled].argmax(axis=1)
+        self.tally.add(self.operation.transform(x[worst], y[worst]))
+
         placements = []
-        rows = zip(is_plain.tolist(), self._lattice.locate(*low).tolist(), accuracy.tolist())
-        for position, (plain, index, accuracy_m) in enumerate(rows):
+        for at, (settled, accuracy_m) in enumerate(zip(is_settled.tolist(), accuracy.tolist())):
             try:
-                placements.append(self._placement(index, accuracy_m, False) if plain else self.shape(shapes(position)))
+                placements.append(
+                    self._placement(possible[at], accuracy_m, False) if settled else self.shape(parts[at])
+                )
             except CoordinateError as error:
-                raise CoordinateError(str(error), position) from error
+                raise CoordinateError(str(error), at) from error
         return placements
 
     def box(self, box: Box) -> Placement:
@@ -140,7 +150,11 @@ class Locator:
         """Every sheet that one feature touches. Its segments are straight in the CRS, however long they are."""
         shapes = [Shape(each.dimension, [path for path in each.paths if len(path)]) for each in shapes]
         shapes = [each for each in shapes if each.paths]
-        paths = [self._divided(path) if each.dimension else path for each in shapes for path in each.paths]
+        paths = [
+            reduce(self._divided, _SEGMENTS_DEG, path) if each.dimension else path
+            for each in shapes
+            for path in each.paths
+        ]
         if not paths:
             return Placement(self.series)
         at = self._convert(*np.concatenate(paths).T)
@@ -166,12 +180,25 @@ class Locator:
         self.first_problem = self.first_problem or at.problem(vertex)  # once, as guessing the cause takes milliseconds
         return Placement(self.series, is_refused=True)
 
-    def _placement(self, index: int, accuracy_m: float, near_edge: bool) -> Placement:
-        key = (index, accuracy_m, near_edge)
+    def _placement(self, indices: tuple[int, ...], accuracy_m: float, near_edge: bool) -> Placement:
+        """Shared between features, so that its texts are made once."""
+        key = (indices, accuracy_m, near_edge)
         if key not in self._placements:
-            sheets = () if index == NO_SHEET else (self.sheets[index],)
+            if len(self._placements) == _PLACEMENTS_KEPT:
+                self._placements.clear()
+            sheets = tuple(self.sheets[index] for index in indices if index != NO_SHEET)
             self._placements[key] = Placement(self.series, sheets, accuracy_m, near_edge)
         return self._placements[key]
+
+    def _certain(self, features: Sequence[Sequence[Shape]]) -> list[tuple[int, ...]]:
+        """For each feature, the sheets of those vertices that no error of the conversion could move out of them."""
+        paths = [[path for shape in shapes for path in shape.paths] for shapes in features]
+        vertices = np.concatenate([np.empty((0, 2)), *(path for each in paths for path in each)])
+        result = self.operation.transform(*vertices.T, strict=False)
+        found = self._lattice.locate(result.x, result.y)
+        is_clear = ~self._lattice.near_edge(result.x, result.y, result.accuracy_m + _CLEAR_M) & (result.route >= 0)
+        ends = np.cumsum([0, *(sum(map(len, each)) for each in paths)]).tolist()
+        return [tuple(sorted(set(found[a:b][is_clear[a:b]].tolist()))) for a, b in zip(ends, ends[1:])]
 
     def _touched(self, shapes: Sequence[Shape], east_deg: float, north_deg: float) -> set[int]:
         found: set[int] = set()
@@ -207,14 +234,14 @@ class Locator:
         is_valid = (np.abs(longitude) <= 360) & (np.abs(latitude) <= 90)
         return np.where(is_valid, longitude, np.nan), np.where(is_valid, latitude, np.nan)
 
-    def _divided(self, path: np.ndarray) -> np.ndarray:
-        """A path whose segments near Italy are short enough to be straight on any datum and in any projection."""
+    def _divided(self, path: np.ndarray, step_deg: float) -> np.ndarray:
+        """A path whose segments near Italy are cut into pieces of about ``step_deg`` at most."""
         ends = np.column_stack(self._unshifted(*path.T))
         length = np.hypot(*np.diff(ends, axis=0).T)
         low, high = np.minimum(ends[:-1], ends[1:]), np.maximum(ends[:-1], ends[1:])
         reach = length[:, None] / 2
         is_near = ((high + reach >= _ITALY[:2]) & (low - reach <= _ITALY[2:])).all(axis=1)
-        counts = np.where(is_near, np.maximum(np.ceil(length / _SEGMENT_DEG), 1), 1).astype(np.int64)
+        counts = np.where(is_near, np.maximum(np.ceil(length / step_deg), 1), 1).astype(np.int64)
         total = int(counts.sum())
         if total == len(counts):
             return path

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import Enum
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..i18n import tr, tr_noop
@@ -55,18 +56,18 @@ class Series(Enum):
         """The denominator of the scale."""
         return _SCALES[self.value]
 
-    @property
+    @cached_property
     def top(self) -> Series:
         """The series of the fogli that this one is cut from."""
         return Series.FOGLIO_100 if self.value < Series.FOGLIO_50.value else Series.FOGLIO_50
 
-    @property
+    @cached_property
     def parent(self) -> Series | None:
         """The series whose code this one's extends, or None for the fogli."""
         parent = _PARENTS[self.value]
         return None if parent is None else Series(parent)
 
-    @property
+    @cached_property
     def divisions(self) -> int:
         """How many sheets lie along each side of a foglio."""
         return _DIVISIONS[self.value]
@@ -83,7 +84,7 @@ class Series(Enum):
         """The geographic CRS of that datum, with longitudes from Greenwich."""
         return "EPSG:4265" if self.top is Series.FOGLIO_100 else "EPSG:4230"
 
-    @property
+    @cached_property
     def meridian_arcmin(self) -> float:
         """The meridian from which the printed longitudes count, in arc minutes east of Greenwich."""
         return _MONTE_MARIO_ARCMIN if self.top is Series.FOGLIO_100 else 0.0
@@ -93,13 +94,13 @@ class Series(Enum):
         """The name of that meridian."""
         return "Monte Mario" if self.top is Series.FOGLIO_100 else "Greenwich"
 
-    @property
+    @cached_property
     def size_arcmin(self) -> tuple[float, float]:
         """The width and height of a sheet, in arc minutes."""
         width, height = (30, 20) if self.top is Series.FOGLIO_100 else (20, 12)
         return width / self.divisions, height / self.divisions
 
-    @property
+    @cached_property
     def is_ctr(self) -> bool:
         """Whether this is a series of the regional technical maps."""
         return self in (Series.CTR_SEZIONE, Series.CTR_ELEMENTO)

@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Transformer
 
@@ -114,7 +114,6 @@ def test_the_short_cut_through_boxes_changes_no_answer(seed, size):
     assert finder.features(boxes, lambda at: line(*paths[at])) == [finder.shape(line(*path)) for path in paths]
 
 
-@settings(max_examples=20)
 @given(st.lists(st.tuples(st.floats(), st.floats()), max_size=4), st.sampled_from(["EPSG:3003", "EPSG:4326"]))
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_any_coordinates_give_an_answer(points, crs):
