@@ -17,6 +17,7 @@ __all__ = [
     "interval_parameter",
     "mark_azimuth",
     "mark_azimuth_parameter",
+    "model",
     "model_parameter",
     "rose_parameters",
     "stations_table",
@@ -27,6 +28,11 @@ def model_parameter(**options: Any) -> Any:
     """``MODEL``, in the order of ``core.magnetic.Model``."""
     hint = tr("IGRF-14 covers 1900 to 2030; WMM2025, the model of navigation, 2025 to 2030.")
     return parameters.choice("MODEL", tr("Global model"), ["IGRF-14", "WMM2025"], help=hint, **options)
+
+
+def model(run: Run) -> core.magnetic.Model:
+    """``MODEL``."""
+    return run.choice("MODEL", core.magnetic.Model)
 
 
 def date_parameter() -> Any:

@@ -92,6 +92,6 @@ def _write_stakes(run: Run, rose: core.magnetic.Rose, crs: Any, unit: core.text.
     sink = run.sink("STAKES", fields, "Point", crs, style=_layers.stakes_style)
     for ray in rose.rays:
         angles = (ray.magnetic_deg, ray.true_deg, ray.grid_deg, ray.from_mark_deg)
-        row = [ray.label, ray.kind.value, ray.x, ray.y, rose.radius_m]
+        row: list[Any] = [ray.label, ray.kind.value, ray.x, ray.y, rose.radius_m]
         row += [None if angle is None else unit.from_degrees(angle) for angle in angles]
         sink.add(row, shapes.point(ray.x, ray.y))

@@ -52,7 +52,7 @@ class MagneticField(Algorithm):
 
     def execute(self, run: Run) -> None:
         magnetic = core.magnetic
-        model, height = run.choice("MODEL", magnetic.Model), run.number("HEIGHT")
+        model, height = _inputs.model(run), run.number("HEIGHT")
         dated = run.is_set("DATE_FIELD")
         if dated and run.is_set("DATE"):
             raise run.refusal("DATE", tr("give either one date or a field of dates, not both."))

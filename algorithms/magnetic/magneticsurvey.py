@@ -60,7 +60,7 @@ class MagneticSurvey(Algorithm):
             "Columns time and variation_arcmin: how far east of its daily mean the declination was, in arc minutes. "
             "The field book then needs a time, at least on the first row of each station."
         )
-        extra = {"optional": True, "advanced": True}
+        extra: dict[str, Any] = {"optional": True, "advanced": True}
         return [
             parameters.table("INPUT", tr("Field book"), book),
             parameters.angle_unit(),
@@ -121,7 +121,7 @@ class MagneticSurvey(Algorithm):
             diurnal=diurnal,
             correction_arcmin=run.number("CORRECTION"),
             chart=_chart(run),
-            model=run.choice("MODEL", magnetic.Model),
+            model=_inputs.model(run),
             rejected_rows=book.rejected_count,
         )
         run.info(*(f"{name}: {value}" for name, value in magnetic.summary(survey)))

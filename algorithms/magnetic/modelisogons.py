@@ -52,7 +52,7 @@ class ModelIsogons(Algorithm):
         if extent is None or not extent[1].isValid():
             raise run.refusal("EXTENT", tr("the extent needs its CRS. Write it as 6,19,36,47 [EPSG:4326]."))
         box, crs = extent
-        model = run.choice("MODEL", core.magnetic.Model)
+        model = _inputs.model(run)
         chart = core.magnetic.ModelMap.of(model, _inputs.date(run), box, run.system(crs), run.number("HEIGHT"))
         run.progress(0.3)
         _layers.write_isogons(run, chart.isogons(run.optional_number("INTERVAL")), crs)

@@ -50,17 +50,17 @@ def isogon_map(survey: Survey) -> tuple[Plot, float]:
     east, north = np.array([survey.site.offset(survey.centre.id, station.id) for station in survey.stations]).T
     field = LocalField.from_stations(east, north, [station.declination_deg for station in survey.stations])
     plot = Plot(tr("Metres east of the centre"), tr("Metres north of the centre"), is_map=True, height=440)
-    plot.line(*np.vstack([field.outline, field.outline[:1]]).T, "#999", dashed=True)
+    plot.line(*np.vstack([field.outline, field.outline[:1]]).T, colour="#999", dashed=True)
     lines = field.isogons()
     for line in lines:
-        plot.line(*line.points.T, _ISOGON)
+        plot.line(*line.points.T, colour=_ISOGON)
     taken, gap = list(field.points), _LABEL_GAP * np.ptp(field.points, axis=0).max()
     for line in lines:
         spots = np.concatenate([line.points[:-1] * share + line.points[1:] * (1 - share) for share in (0.5, 0.2, 0.8)])
         room = np.linalg.norm((spots[:, None] - np.array(taken)) * (0.6, 1), axis=2).min(axis=1)
         if room.max() > gap:
             taken.append(spots[room.argmax()])
-            plot.label(*taken[-1], format_level(line.level), _ISOGON, size=10)
+            plot.label(taken[-1][0], taken[-1][1], format_level(line.level), _ISOGON, size=10)
     for station, x, y in zip(survey.stations, east, north):
         plot.points([x], [y], _ANOMALOUS if station.anomalous else "#222", labels=[station.id], radius=4)
     if survey.verdict.anomalous:

@@ -67,7 +67,7 @@ class LocalField:
         if margin_m and method is Interpolation.LINEAR:
             raise InputError(tr("Triangles end at the stations. Choose the spline to draw beyond them, or no margin."))
         _check_stations(points, values, geographic)
-        kept = np.sort(np.unique(points, axis=0, return_index=True)[1])
+        kept = _distinct(points.round(8 if geographic else 3), values)  # a millimetre apart is one spot
         points, values = points[kept], values[kept]
         spread = np.linalg.svd(points - points.mean(axis=0), compute_uv=False) if len(points) > 2 else [0, 0]
         if spread[1] <= 1e-6 * spread[0]:
@@ -222,8 +222,12 @@ def _check_stations(points: np.ndarray, values: np.ndarray, geographic: bool) ->
     if wrong.size:
         message = tr("{value:g} is no declination. Give degrees, from -180 to 180.", value=values[wrong[0]])
         raise CoordinateError(message, int(wrong[0]), wrong.size)
-    seen: dict[tuple[float, ...], float] = {}
-    for index, (point, value) in enumerate(zip(points.tolist(), values.tolist())):
-        if seen.setdefault(tuple(point), value) != value:
+
+
+def _distinct(points: np.ndarray, values: np.ndarray) -> list[int]:
+    first: dict[tuple[float, ...], int] = {}
+    for index, point in enumerate(points.tolist()):
+        if values[first.setdefault(tuple(point), index)] != values[index]:
             message = tr("Another station stands on the same spot with another declination. Keep one, or their mean.")
             raise CoordinateError(message, index)
+    return list(first.values())

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..datum import ReferenceSystem
+from ..datum import CrsLike, ReferenceSystem
 from ..errors import InputError
 from ..i18n import tr
 from .contours import Contour, Surface, grid_contours, levels_between, round_interval
@@ -29,7 +29,7 @@ class ModelMap:
 
     @classmethod
     def of(
-        cls, model: Model, date: Date, extent: tuple[float, float, float, float], crs: object, height_m: float = 0.0
+        cls, model: Model, date: Date, extent: tuple[float, float, float, float], crs: CrsLike, height_m: float = 0.0
     ) -> ModelMap:
         """``extent`` is west, south, east, north in ``crs``: anything that ``ReferenceSystem.of`` takes."""
         west, south, east, north = extent

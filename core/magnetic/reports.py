@@ -96,11 +96,11 @@ def certificate(
     for warning in survey.warnings:
         report.warning(warning)
     _stations(report, survey)
-    report.signature([tr("Surveyed by"), tr("Checked by"), tr("Place and date")])
     _isogons(report, survey)
     _rose(report, rose, unit)
     _pairs(report, survey, unit)
     _sights(report, survey, unit)
+    report.signature([tr("Surveyed by"), tr("Checked by"), tr("Place and date")])
     return report
 
 
@@ -177,7 +177,7 @@ def _rose(report: Report, rose: Rose, unit: AngleUnit) -> None:
             radius=rose.radius_m,
         )
     )
-    columns = {
+    columns: dict[str, list[float | None]] = {
         tr("True azimuth"): [ray.true_deg for ray in rose.rays],
         tr("Grid bearing"): [ray.grid_deg for ray in rose.rays],
         tr("Angle from the mark"): [ray.from_mark_deg for ray in rose.rays],
@@ -186,8 +186,12 @@ def _rose(report: Report, rose: Rose, unit: AngleUnit) -> None:
     report.table(
         [tr("Line"), *known, tr("East"), tr("North")],
         [
-            (ray.label, *(format_angle(angle, unit, 3) for angle in angles), *_coordinates(rose, ray.x, ray.y))
-            for ray, *angles in zip(rose.rays, *known.values())
+            (
+                ray.label,
+                *(format_angle(each[at], unit, 3) for each in known.values()),
+                *_coordinates(rose, ray.x, ray.y),
+            )
+            for at, ray in enumerate(rose.rays)
         ],
     )
 

@@ -9,7 +9,7 @@ from enum import Enum
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..datum import ReferenceSystem
+from ..datum import CrsLike, ReferenceSystem
 from ..errors import InputError
 from ..i18n import tr, tr_noop
 from .sights import check_mark_azimuth, signed
@@ -89,7 +89,7 @@ class Rose:
         cls,
         x: float,
         y: float,
-        crs: object,
+        crs: CrsLike,
         declination_deg: float,
         *,
         radius_m: float = 15.0,
@@ -111,7 +111,9 @@ class Rose:
 
         def reach(azimuths: np.ndarray, radii: ArrayLike = 1.0) -> np.ndarray:
             one = np.ones_like(azimuths)
-            ends = system.geod.fwd(centre.longitude * one, centre.latitude * one, azimuths, radius_m * one * radii)
+            ends = system.geod.fwd(
+                centre.longitude * one, centre.latitude * one, azimuths, radius_m * one * np.asarray(radii)
+            )
             return np.column_stack(system.from_geographic(ends[0], ends[1]))
 
         headings = [index * step_deg for index in range(1, math.ceil(360 / step_deg - 1e-9))]

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..datum import Operation, ReferenceSystem
+from ..datum import CrsLike, Operation, ReferenceSystem
 from ..errors import CoordinateError
 from ..i18n import tr
 from ..text import Table
@@ -66,7 +66,7 @@ class Site:
     places: dict[str, Place]
 
     @classmethod
-    def from_points(cls, points: Iterable[tuple[str, float, float]], crs: object) -> Site:
+    def from_points(cls, points: Iterable[tuple[str, float, float]], crs: CrsLike) -> Site:
         """From ``(id, x, y)`` and anything that ``ReferenceSystem.of`` takes."""
         system = ReferenceSystem.of(crs)
         places: dict[str, Place] = {}

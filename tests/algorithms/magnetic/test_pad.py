@@ -7,7 +7,16 @@ import numpy as np
 import pytest
 from osgeo import gdal
 from qgis import processing
-from qgis.core import QgsGeometry, QgsProcessingException, QgsProcessingModelAlgorithm, QgsRenderContext
+from qgis.core import (
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRenderContext,
+)
 
 from support import ROOT, as_layer, memory_layer, rows
 
@@ -129,6 +138,18 @@ def test_isogons_stay_among_the_stations_and_match_the_raster(run, stations, tmp
         pixel = gdal.ApplyGeoTransform(gdal.InvGeoTransform(raster.GetGeoTransform()), point.x(), point.y())
         value = np.frombuffer(raster.ReadRaster(*map(int, pixel), 1, 1), np.float32)[0]
         assert value * 60 == pytest.approx(row["declination_arcmin"], abs=0.2)
+
+
+def test_the_surface_is_coloured_when_qgis_loads_it(provider, stations, tmp_path):
+    context, path = QgsProcessingContext(), str(tmp_path / "s.tif")
+    surface = QgsProcessingOutputLayerDefinition(path, QgsProject.instance())
+    parameters = {"INPUT": stations, "OUTPUT": TEMPORARY, "SURFACE": surface}
+    processing.run("caposaldo:isogons", parameters, context=context)
+    layer = QgsRasterLayer(path)
+    context.layerToLoadOnCompletionDetails(path).postProcessor().postProcessLayer(layer, context, None)
+    shader = layer.renderer().shader()
+    assert shader.shade(TRUTH["C"] / 60)[0]
+    assert shader.shade(TRUTH["C"] / 60)[1:] != shader.shade(260 / 60)[1:]
 
 
 def test_isogons_name_a_station_with_no_value(run):

@@ -1,4 +1,5 @@
 import datetime as dt
+from contextlib import suppress
 
 import numpy as np
 import ppigrf
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 from pyproj import Geod, Transformer
 from scipy.spatial import Delaunay
 
-from caposaldo.core.errors import CoordinateError, InputError, LimitError, SolutionError
+from caposaldo.core.errors import CaposaldoError, CoordinateError, InputError, LimitError, SolutionError
 from caposaldo.core.magnetic import Interpolation, LocalField, Model, ModelMap, RayKind, Rose
 
 ORIGIN = np.array([2574717.25, 5058189.53])
@@ -68,13 +69,24 @@ def test_stations_that_cannot_make_a_map():
     with pytest.raises(SolutionError, match="one line"):
         LocalField.from_stations([0, 1, 2], [0, 1, 2], [1, 2, 3])
     with pytest.raises(CoordinateError, match="same spot"):
-        LocalField.from_stations([0, 1, 0, 0], [0, 0, 1, 1], [1, 2, 3, 4])
+        LocalField.from_stations([0, 1, 0, 1e-9], [0, 0, 1, 1], [1, 2, 3, 4])
     with pytest.raises(CoordinateError, match="no declination"):
         LocalField.from_stations([0, 1, 0], [0, 0, 1], [1, 2, 230])
     with pytest.raises(LimitError, match="levels"):
         local(range(6)).isogons(1e-4)
     with pytest.raises(LimitError, match="cells"):
         local(range(6)).surface(1e-4)
+
+
+AWKWARD = st.sampled_from([0, 1e-300, 1e-12, 1e-7, 1, 1 + 1e-12, 50, -50, 9e8])
+
+
+@given(st.lists(st.tuples(AWKWARD, AWKWARD, st.floats(-3, 3)), min_size=3, max_size=6), st.sampled_from(Interpolation))
+def test_awkward_stations_give_a_value_or_one_of_our_errors(stations, method):
+    with suppress(CaposaldoError):
+        field = LocalField.from_stations(*zip(*stations), method=method)
+        field.accuracy()
+        assert np.nanmax(np.abs(np.append(field.surface(np.ptp(field.points, axis=0).max() / 5).values, 0))) < np.inf
 
 
 def test_model_lines_over_italy_agree_with_ppigrf():
