@@ -10,6 +10,7 @@ The statistical tests need SciPy.
 """
 
 from ._defect import RankDefectError
+from ._snooping import find_outliers, outlier_bound
 from ._solution import FreeDatum, Solution, gauss_newton, solve
 from ._statistics import (
     Ellipses,
@@ -29,9 +30,11 @@ __all__ = [
     "Solution",
     "confidence_factor",
     "error_ellipses",
+    "find_outliers",
     "gauss_newton",
     "global_test",
     "normal_critical",
+    "outlier_bound",
     "solve",
     "tau_critical",
 ]

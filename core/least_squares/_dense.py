@@ -29,6 +29,10 @@ class DenseFactor:
         """The least-squares unknowns."""
         return self._root @ (self._left.T @ observed)
 
+    def fitted(self, observed: np.ndarray) -> np.ndarray:
+        """The hat matrix times ``observed``."""
+        return self._left @ (self._left.T @ observed)
+
     def inverse_times(self, matrix: np.ndarray) -> np.ndarray:
         """The inverse of the normal matrix, times ``matrix``."""
         return self._root @ (self._root.T @ matrix)

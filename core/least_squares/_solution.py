@@ -164,6 +164,12 @@ class Solution:
         """The share, 0 to 1, of each observation's error that shows in its own residual. They add up to ``dof``."""
         return np.clip(1 - self._system.factor.leverages(), 0.0, 1.0)
 
+    def influence(self, index: int) -> np.ndarray:
+        """How one observation's error shows in every residual, both over their sigmas: a column of I minus the hat."""
+        unit = np.zeros(len(self.residuals))
+        unit[index] = 1.0
+        return unit - self._system.factor.fitted(unit)
+
     @property
     def normalized_residuals(self) -> np.ndarray:
         """Baarda's w: each residual over its a priori deviation; NaN where no other observation checks it."""

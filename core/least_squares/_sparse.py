@@ -52,6 +52,10 @@ class SparseFactor:
         unknowns = self._lu.solve(self._design.T @ observed)
         return unknowns + self._lu.solve(self._design.T @ (observed - self._design @ unknowns))
 
+    def fitted(self, observed: np.ndarray) -> np.ndarray:
+        """The hat matrix times ``observed``."""
+        return self._design @ self.solve(observed)
+
     def inverse_times(self, matrix: np.ndarray) -> np.ndarray:
         """The inverse of the normal matrix, times ``matrix``."""
         return self._lu.solve(matrix)
