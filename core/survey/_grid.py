@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..datum import ReferenceSystem
+from ..datum import Operation, ReferenceSystem
 from ..errors import CoordinateError, InputError
+from ..geodesics import Ellipsoid
 from ..i18n import tr
 
-__all__ = ["GridLines", "grid_lines", "plane_system", "wrap"]
+__all__ = ["GridLines", "grid_lines", "plane_system", "require_on_map", "wrap"]
 
 # Below this length, in metres, a line has no usable direction.
 _POINT = 1e-4
+# All of Italy is published in zone 32, which takes it this far past its area of use and this far from true scale.
+_MOST_STRETCH_DEG, _MOST_SCALE_ERROR = 7.0, 0.009
 
 
 def wrap(degrees: Any) -> Any:
@@ -31,10 +35,34 @@ def plane_system(crs: Any) -> ReferenceSystem:
             tr(
                 "{crs} is not a map projection in metres, and a plane survey cannot be computed in degrees or other "
                 "units. Convert the points to a projected CRS, such as EPSG:7791, first.",
-                crs=system.authid or system.name,
+                crs=system.label,
             )
         )
     return system
+
+
+def require_on_map(crs: Any, places: Mapping[str, complex]) -> None:
+    """Refuse places (north + i east) that cannot be in ``crs``: their reductions would be wrong, with no sign of it."""
+    system, names = plane_system(crs), list(places)
+    array = np.array(list(places.values()), dtype=complex)
+    result = Operation.between(system, system).transform(array.imag, array.real, strict=False)
+    for index in np.flatnonzero(result.route < 0)[:1]:
+        raise InputError(tr("Point {name}: {reason}", name=names[index], reason=result.problem(int(index))))
+    (lon, lat), area = system.to_geographic(array.imag, array.real), system.crs.area_of_use
+    # Small coordinates far from the line of true scale are a site's own, which UTM would put on the equator.
+    fits = np.abs(system.factors(array.imag, array.real)[1] - 1) < np.where(abs(array) < 1e5, 1e-3, _MOST_SCALE_ERROR)
+    if area and area.west < area.east:
+        beyond = np.max([area.west - lon, lon - area.east, area.south - lat, lat - area.north], axis=0)
+        fits &= beyond < _MOST_STRETCH_DEG
+    for index in np.flatnonzero(~fits)[:1]:
+        raise InputError(
+            tr(
+                "Point {name} lies where {crs} is not meant to be used, or distorts lengths by about 1 % or more. "
+                "Choose the CRS of a survey grid; for local coordinates, choose the local plane.",
+                name=names[index],
+                crs=system.label,
+            )
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +101,7 @@ def grid_lines(crs: Any, east: ArrayLike, north: ArrayLike, to_east: ArrayLike, 
     lost = np.flatnonzero(~(np.isfinite(lat1) & np.isfinite(lat2)))
     if len(lost):
         raise CoordinateError(
-            tr("The line lies outside the projection of {crs}. Check the CRS.", crs=system.authid or system.name),
+            tr("The line lies outside the projection of {crs}. Check the CRS.", crs=system.label),
             int(lost[0]),
             len(lost),
         )
@@ -89,13 +117,6 @@ def grid_lines(crs: Any, east: ArrayLike, north: ArrayLike, to_east: ArrayLike, 
         chord,
         geodesic,
         np.where(is_line, chord / np.where(is_line, geodesic, 1.0), point_scale),
-        _section_radius(system.geod, (lat1 + lat2) / 2, np.where(is_line, azimuth, 45.0)),
+        Ellipsoid.of_crs(system.crs).radii((lat1 + lat2) / 2, np.where(is_line, azimuth, 45.0)).normal_section,
     )
     return GridLines(*(np.reshape(value, ends[0].shape) for value in values))
-
-
-def _section_radius(geod: Any, latitude: np.ndarray, azimuth: np.ndarray) -> np.ndarray:
-    """Euler's formula."""
-    squared = 1 - geod.es * np.sin(np.radians(latitude)) ** 2
-    meridian, prime_vertical = geod.a * (1 - geod.es) / squared**1.5, geod.a / np.sqrt(squared)
-    return 1 / (np.cos(np.radians(azimuth)) ** 2 / meridian + np.sin(np.radians(azimuth)) ** 2 / prime_vertical)
