@@ -160,11 +160,13 @@ class TableInput:
         layout = replace(layout, columns=self._columns, positions=positions, is_layer=True)
         if self.uses_geometry and plane <= found.keys():
             layout.notes.append(tr("The positions of {source} come from its geometry, not its fields.", source=title))
+        # Where the position is optional, as for the new points of a network, so is the geometry.
+        fewest = int(any(column.required for column in self._columns if column.name in plane))
         is_empty = True
         for features in run.features(source):
             is_empty = False
             originals = list(zip(*(feature.attributes() for feature in features)))
-            points, malformed = _points(features) if self.uses_geometry else ([(None,) * len(features)] * 3, {})
+            points, malformed = _points(features, fewest) if self.uses_geometry else ([(None,) * len(features)] * 3, {})
             cells = [*([from_qt(cell) for cell in column] for column in originals), *points, *originals]
             yield core.text.Table(layout, cells, [feature.id() for feature in features], malformed)
         if is_empty:
@@ -176,7 +178,7 @@ class TableInput:
         return table.cells[size + 3 :] if table.layout.is_layer else table.cells[:size]
 
 
-def _points(features: Sequence[QgsFeature]) -> tuple[list[Sequence[Any]], dict[int, str]]:
+def _points(features: Sequence[QgsFeature], fewest: int) -> tuple[list[Sequence[Any]], dict[int, str]]:
     points: list[tuple[Any, ...]] = []
     malformed = {}
     for index, feature in enumerate(features):
@@ -187,6 +189,7 @@ def _points(features: Sequence[QgsFeature]) -> tuple[list[Sequence[Any]], dict[i
             points.append((point.x(), point.y(), None if point.z() != point.z() else point.z()))
         else:
             points.append((None, None, None))
+        if not fewest <= count <= 1:
             malformed[index] = tr("it has {count} points. Give each feature exactly one.", count=count)
     return list(zip(*points)), malformed
 
