@@ -1,0 +1,1 @@
+"""Survey computations: from a field book to adjusted coordinates."""

@@ -1,0 +1,195 @@
+"""The parameters, inputs and outputs that the survey algorithms share."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from math import nan
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ... import core
+from ...core.errors import InputError
+from ...core.i18n import tr
+from .. import parameters
+from ..base import Run
+from ..tables import TableInput
+from ..values import file_of
+
+__all__ = [
+    "gsi_book",
+    "points_parameter",
+    "precision",
+    "precision_parameters",
+    "read_points",
+    "read_sights",
+    "refraction_parameter",
+    "sights_parameter",
+    "site_of",
+    "site_parameters",
+    "write_columns",
+    "write_observations",
+]
+
+_PRECISION = {
+    "SIGMA_ANGLE": ("angle_arcsec", 3.0),
+    "SIGMA_DISTANCE": ("distance_mm", 2.0),
+    "SIGMA_PPM": ("distance_ppm", 2.0),
+    "SIGMA_CENTRING": ("centring_mm", 1.0),
+    "SIGMA_HEIGHT": ("height_mm", 1.0),
+    "SIGMA_LEVEL": ("level_mm", 1.0),
+}
+
+
+def precision_parameters(*names: str, advanced: bool = False) -> list[Any]:
+    """The instrument's standard deviations: ``SIGMA_`` and each of ``names``."""
+    labels = {
+        "ANGLE": tr("Precision of a direction on both faces (seconds of arc)"),
+        "DISTANCE": tr("Precision of distances (mm)"),
+        "PPM": tr("Precision of distances (ppm)"),
+        "CENTRING": tr("Precision of centring (mm)"),
+        "HEIGHT": tr("Precision of instrument and target heights (mm)"),
+        "LEVEL": tr("Precision of 1 km of levelling (mm)"),
+    }
+    return [
+        parameters.number(f"SIGMA_{name}", labels[name], _PRECISION[f"SIGMA_{name}"][1], minimum=0, advanced=advanced)
+        for name in names
+    ]
+
+
+def precision(run: Run) -> core.survey.Precision:
+    """Those of the ``SIGMA_`` parameters that the algorithm has."""
+    return core.survey.Precision(
+        **{field: run.number(name) for name, (field, _) in _PRECISION.items() if run.has(name)}
+    )
+
+
+def refraction_parameter() -> Any:
+    """``REFRACTION``."""
+    hint = tr("In Italy it is 0.12 to 0.14 at midday. Close to hot or cold ground it may be far from that.")
+    return parameters.number(
+        "REFRACTION", tr("Refraction coefficient"), 0.13, minimum=-5, maximum=5, help=hint, advanced=True
+    )
+
+
+def site_parameters() -> list[Any]:
+    """``CRS``, ``LOCAL_PLANE``, ``MEAN_HEIGHT`` and ``UNDULATION``."""
+    crs = tr("A projected CRS in metres. If empty, that of the points; if they have none, a local plane.")
+    local = tr("For a site grid that is true to scale on the ground, whatever CRS its layer carries.")
+    geoid = tr("About 45 m in Italy on RDN2008, ETRS89 and WGS84, where it is 7 mm a kilometre; near 0 on Roma40.")
+    return [
+        parameters.crs("CRS", tr("CRS of the survey"), optional=True, help=crs),
+        parameters.flag(
+            "LOCAL_PLANE", tr("Compute on a local plane, with no map reductions"), help=local, advanced=True
+        ),
+        parameters.number(
+            "MEAN_HEIGHT",
+            tr("Mean height of the site, for points with none (m)"),
+            minimum=-500,
+            maximum=9000,
+            optional=True,
+        ),
+        parameters.number(
+            "UNDULATION",
+            tr("Height of the geoid above the ellipsoid (m)"),
+            0.0,
+            minimum=-150,
+            maximum=150,
+            help=geoid,
+            advanced=True,
+        ),
+    ]
+
+
+def site_of(run: Run, own: QgsCoordinateReferenceSystem | None) -> tuple[core.survey.Site, Any]:
+    """The site, and the CRS for its outputs. ``own`` is the CRS of the points."""
+    given = run.crs("CRS")
+    for each in filter(None, (own, given)):
+        if each.isGeographic():
+            core.survey.plane_system(run.system(each))
+    if given is not None and own is not None and given != own:
+        reason = tr(
+            "the points are in {crs}. Convert them first, or leave this empty.", crs=own.userFriendlyIdentifier()
+        )
+        raise run.refusal("CRS", reason)
+    crs = own if given is None else given
+    height = run.optional_number("MEAN_HEIGHT")
+    system = None if crs is None or run.flag("LOCAL_PLANE") else run.system(crs)
+    return core.survey.Site(system, nan if height is None else height, run.number("UNDULATION")), crs
+
+
+def points_parameter(label: str, **options: Any) -> list[Any]:
+    """``POINTS``."""
+    return parameters.table("POINTS", label, parameters.point_fields(), **options)
+
+
+def read_points(run: Run, in_plane: bool = True) -> tuple[dict[str, core.survey.Point], Any]:
+    """``POINTS``, with their CRS; nothing if the parameter is empty."""
+    if not run.is_set("POINTS"):
+        return {}, None
+    table = run.table(core.survey.KNOWN_POINT_COLUMNS, "POINTS")
+    return table.read(lambda rows: core.survey.read_points(rows, in_plane=in_plane))[0], table.crs
+
+
+def sights_parameter() -> list[Any]:
+    """``INPUT``, for a total station's sights."""
+    columns = {
+        "from": tr("Field of the station"),
+        "to": tr("Field of the target"),
+        "hz": tr("Field of the horizontal reading"),
+        "zenith": tr("Field of the zenith angle"),
+        "slope": tr("Field of the slope distance"),
+        "horizontal": tr("Field of the horizontal distance"),
+        "hi": tr("Field of the instrument height"),
+        "ht": tr("Field of the target height"),
+    }
+    hint = tr("The output of 'Read a field book', a Leica GSI file, or a table with a row for each pointing.")
+    return parameters.table("INPUT", tr("Sights"), columns, help=hint)
+
+
+def gsi_book(run: Run) -> core.survey.FieldBook | None:
+    """``INPUT``, if it is a GSI file."""
+    file = run.call(file_of, run.value("INPUT"), run.context)
+    if file is None or file[0].suffix.lower() != ".gsi":
+        return None
+    book = core.survey.read_gsi(file[0])
+    run.warn(*book.warnings)
+    return book
+
+
+def read_sights(run: Run, needs_names: bool = True) -> tuple[Sequence[core.survey.Sight], TableInput | None, Any]:
+    """The sights of ``INPUT``; for a table, also the table and the rows that were read."""
+    if book := gsi_book(run):
+        if not book.sights:
+            raise InputError(tr("The file holds no sights of a total station. For a level, use 'Reduce levelling'."))
+        return book.sights, None, None
+    table, unit = run.table(core.survey.SIGHT_COLUMNS), run.angle_unit()
+    sights, rows = table.read(lambda rows: core.survey.read_sights(rows, unit, needs_names=needs_names))
+    return sights, table, rows
+
+
+def write_columns(
+    run: Run, name: str, columns: Mapping[str, Sequence[Any]], geometries: Any = None, *place: Any, **options: Any
+) -> None:
+    """Write an output from its columns, each typed by its first value. ``place`` and ``options`` go to ``Run.sink``."""
+    kinds = {
+        title: next((kind for kind in (str, int) if len(values) and isinstance(values[0], kind)), float)
+        for title, values in columns.items()
+    }
+    copied = options.pop("copied", ())
+    sink = run.sink(name, kinds, *place, **options)
+    if sink.is_wanted:
+        sink.add_columns([*copied, *columns.values()], geometries)
+
+
+def write_observations(run: Run, observations: Sequence[core.survey.Observation], units: core.survey.Units) -> None:
+    """``OUTPUT``: the table that ``adjustnetwork`` takes."""
+    texts = dict.fromkeys(("from", "to", "kind"), str)
+    sink = run.sink(
+        "OUTPUT",
+        {**texts, "value": float, "unit": str, "sigma": float, "sigma_unit": str, "setup": str, "length_m": float},
+    )
+    for each in observations:
+        (unit, small), kind = units.names(each.kind), each.kind
+        value, sigma = round(units.value(kind, each.value), 8), round(units.error(kind, each.sigma), 5)
+        sink.add([each.station, each.target, kind.value, value, unit, sigma, small, each.setup, round(each.length, 3)])

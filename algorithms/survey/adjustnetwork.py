@@ -1,0 +1,119 @@
+"""Least-squares adjustment of plane and levelling networks."""
+
+from __future__ import annotations
+
+from math import isfinite
+from typing import Any
+
+from ... import core
+from ...core.i18n import tr
+from .. import parameters
+from ..base import Algorithm, Run
+from . import _network_layers, _shared
+
+__all__ = ["AdjustNetwork"]
+
+
+class AdjustNetwork(Algorithm):
+    ID = "adjustnetwork"
+    GROUP = "survey"
+    TAGS = (
+        "least squares, traverse, resection, intersection, levelling, ellipse, "
+        "compensazione, minimi quadrati, rete, poligonale, intersezione, livellazione"
+    )
+
+    def title(self) -> str:
+        return tr("Adjust a network")
+
+    def help(self) -> list[str]:
+        return [
+            tr("Adjusts a plane or levelling network, a traverse, an intersection or a resection by least squares."),
+            tr(
+                "The observations have from, to, kind (direction, angle, distance, azimuth, grid_azimuth or dh), "
+                "value, unit, sigma and sigma_unit. An angle turns clockwise from backsight to 'to'. Distances are "
+                "horizontal. A levelled dh has length_m. 'Reduce rounds' and 'Reduce levelling' write this table."
+            ),
+            tr(
+                "The points have id, east, north, height and fixed (1, or EN or H for the plane or the height "
+                "alone). New points need no coordinates. With no fixed point the network is free, and rests on the "
+                "points with datum = 1, or on all that have coordinates."
+            ),
+            tr(
+                "In a projected CRS, distances, directions and true azimuths are reduced to the grid. Read the "
+                "warnings: they give the global test, the outliers and the closures out of tolerance."
+            ),
+        ]
+
+    def parameters(self) -> list[Any]:
+        columns = {
+            "from": tr("Field of the station"),
+            "to": tr("Field of the target"),
+            "kind": tr("Field of the kind of observation"),
+            "value": tr("Field of the value"),
+            "sigma": tr("Field of the standard deviation"),
+        }
+        parts = [tr("Plane and heights"), tr("Plane only"), tr("Heights only")]
+        surfaces = [tr("As measured on the ground"), tr("Reduced to the ellipsoid"), tr("Reduced to the grid")]
+        free = tr("Shows the quality of the observations alone, before the fixed points strain them.")
+        return [
+            _shared.points_parameter(tr("Points"), optional=True),
+            parameters.table("OBSERVATIONS", tr("Observations"), columns),
+            parameters.angle_unit(help=tr("For the results, and for angles whose unit the table does not give.")),
+            parameters.choice("PARTS", tr("What to adjust"), parts),
+            _shared.site_parameters(),
+            parameters.choice("SURFACE", tr("State of the observations"), surfaces, advanced=True),
+            parameters.flag("FREE", tr("Free network, with the fixed points as its datum"), help=free),
+            parameters.flag("EXCLUDE_OUTLIERS", tr("Leave outliers out and adjust again")),
+            parameters.number("TOLERANCE", tr("Tolerance of levelling closures (mm a root km)"), 6.0, minimum=0),
+            parameters.flag("A_PRIORI", tr("Do not scale deviations by the sigma0 ratio"), advanced=True),
+            parameters.number("ALPHA", tr("Significance of the tests"), 0.05, minimum=1e-6, maximum=0.5, advanced=True),
+            parameters.number(
+                "ELLIPSE_SCALE", tr("Enlargement of the ellipses"), minimum=0, optional=True, advanced=True
+            ),
+            _shared.precision_parameters("ANGLE", "DISTANCE", "PPM", "CENTRING", "LEVEL", advanced=True),
+            parameters.layer_output("OUTPUT", tr("Adjusted points"), "point"),
+            parameters.layer_output("ELLIPSES", tr("Error ellipses"), "polygon", optional=True, shown=True),
+            parameters.layer_output("RESIDUALS", tr("Observations with residuals"), "line", optional=True, shown=True),
+            parameters.layer_output("CLOSURES", tr("Levelling closures"), "table", optional=True),
+            parameters.report(),
+            parameters.rejected(),
+            parameters.number_output("SIGMA0_RATIO", tr("Sigma0 ratio")),
+            parameters.number_output("DOF", tr("Degrees of freedom")),
+            parameters.number_output("OUTLIERS", tr("Number of outliers")),
+            parameters.number_output("PASSED", tr("1 if the network passes every test")),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        survey, unit, precision = core.survey, run.angle_unit(), _shared.precision(run)
+        table = run.table(survey.OBSERVATION_COLUMNS, "OBSERVATIONS", rejected="REJECTED")
+        observations = table.read(lambda rows: survey.read_observations(rows, unit, precision))[0]
+        wanted = run.choice("PARTS", ({False, True}, {False}, {True}))
+        observations = [each for each in observations if (each.kind is survey.Kind.DH) in wanted]
+        in_plane = any(each.kind is not survey.Kind.DH for each in observations)
+        points, own = _shared.read_points(run, in_plane)
+        site, crs = _shared.site_of(run, own) if in_plane else (survey.Site(), own or run.crs("CRS"))
+        options = survey.Options(
+            site,
+            run.choice("SURFACE", survey.Surface),
+            free=run.flag("FREE"),
+            a_priori=run.flag("A_PRIORI"),
+            exclude_outliers=run.flag("EXCLUDE_OUTLIERS"),
+            alpha=run.number("ALPHA"),
+            tolerance_mm=run.number("TOLERANCE"),
+            check=run.check_canceled,
+        )
+        network, units = survey.adjust_network(points.values(), observations, options), survey.Units(unit)
+        run.progress(0.7)
+        run.info(*survey.network_summary(network))
+        run.warn(*network.warnings)
+        _network_layers.write_points(run, network, units, crs)
+        _network_layers.write_ellipses(run, network, units, crs)
+        _network_layers.write_residuals(run, network, units, crs)
+        _network_layers.write_closures(run, network)
+        run.report(lambda: survey.network_report(network, unit))
+        return {
+            "SIGMA0_RATIO": network.sigma0_ratio if isfinite(network.sigma0_ratio) else None,
+            "DOF": network.dof,
+            "OUTLIERS": sum(each.is_outlier for each in network.residuals),
+            "PASSED": int(network.passed),
+        }
