@@ -7,10 +7,11 @@ from ._cartesian import MAX_SPLINE_POINTS, PlaneModel, fit_helmert, fit_plane
 from ._estimates import ParameterSet
 from ._fit import MAX_POINTS, Fit
 from ._fitting import fit_transformation
-from ._grid import GridFit, fit_grid
+from ._grid import GridFit
 from ._grid_report import grid_report
+from ._gridding import fit_grid
 from ._helmert import HelmertParameters
-from ._lattice import MAX_GRID_NODES
+from ._lattice import MAX_FITTED_NODES
 from ._mappings import Homography, PlaneMapping
 from ._model import Model
 from ._origins import CadastralOrigin, cadastral_origins
@@ -33,7 +34,7 @@ __all__ = [
     "DOUBLE_POINT_COLUMNS",
     "DOUBLE_POINT_ORDER",
     "JOINED_COLUMNS",
-    "MAX_GRID_NODES",
+    "MAX_FITTED_NODES",
     "MAX_POINTS",
     "MAX_SAVED_BYTES",
     "MAX_SPLINE_POINTS",

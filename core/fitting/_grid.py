@@ -3,34 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyproj
 
+from ..datum import Datum, Operation, Subgrid, write_ntv2
 from ..errors import InputError
+from ..files import PathLike
 from ..i18n import tr, tr_noop
 from ..text import format_number
-from ._area import Area, outline_of
+from ._area import Area
 from ._arrows import Arrows
-from ._cartesian import fit_spline
-from ._checks import check_count
-from ._fit import SIGNIFICANCE, Fit, Pairs, root_mean_square
-from ._fitting import RESOLUTION, fit_transformation
+from ._fit import Fit
 from ._lattice import Lattice
-from ._model import Model
-from ._points import DoublePoints, Role
+from ._points import DoublePoints
 from ._result import TransformationFit, accuracy_line, metres, point_warnings
-from ._sides import CrsLike, Side
+from ._sides import Side
 
-__all__ = ["GridFit", "ShiftField", "fit_grid"]
+__all__ = ["GridFit", "ShiftField", "datums_of"]
 
-_FEWEST_POINTS = 4
-_NODES_AT_ONCE = 50_000
-# An automatic spacing is refined until interpolation adds less than this share of the error, or less than 1 mm.
-_NEGLIGIBLE = 0.1
+# EPSG's parameters are good to some metres, and two Italian datums differ by 70 m at least.
+_UNUSUAL_M = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +93,14 @@ class GridFit:
         area = self.field.area
         spacing = area.span / math.sqrt(self.statistics.used.sum())
         outside = area.distances_outside(*self.lattice.nodes().T).reshape(self.lattice.shape)
-        return self.accuracy_m * (1 + outside / spacing)
+        return max(self.accuracy_m, 0.001) * (1 + outside / spacing)
+
+    def write(self, path: PathLike) -> None:
+        """Save it as NTv2, whole or not at all, with the accuracy of each node."""
+        (west, south), step = self.lattice.bounds[0], self.lattice.spacing / 3600
+        east, north = np.moveaxis(self.shifts * 3600, -1, 0)
+        subgrid = Subgrid(south, west, step, step, north, east, self.node_accuracies())
+        write_ntv2(path, *datums_of(self.source, self.target), [subgrid])
 
     def arrows(self, factor: float | None = None) -> Arrows:
         """The leave-one-out errors at the source places, ``factor`` times too long. The residuals may all be zero."""
@@ -121,11 +123,29 @@ class GridFit:
             self.lattice.describe(),
             tr("The Helmert trend alone would give {value} m.", value=metres(self.field.trend.statistics.accuracy)),
             accuracy_line(self.accuracy_m),
+            tr(
+                "Conversions with this grid will quote {value} m, the allowance for its worst corner.",
+                value=metres(self.node_accuracies().max()),
+            ),
         ]
 
     def warnings(self) -> list[str]:
         """What the user must not miss."""
         warnings = point_warnings(self.points, self.statistics) + self.field.trend.sense_warnings()
+        places = self.places[self.statistics.used][:100]
+        usual = Operation.between(*(datum.geographic_crs for datum in datums_of(self.source, self.target))).transform(
+            places[:, 0], places[:, 1], strict=False
+        )
+        apart = places + self.field.shifts(places) - np.column_stack([usual.x, usual.y])
+        apart = np.hypot(*(apart * self.field.metres_a_degree(places)).T)[usual.route >= 0]
+        if len(apart) and np.median(apart) > _UNUSUAL_M:
+            warnings.append(
+                tr(
+                    "The points lie {value} m from where the usual shift between these datums puts them. One CRS is "
+                    "probably wrong, and conversions may refuse the grid.",
+                    value=format_number(float(np.median(apart)), 0),
+                )
+            )
         if self.interpolation_m > max(self.statistics.accuracy / 2, 0.001):
             warnings.append(
                 tr(
@@ -136,76 +156,18 @@ class GridFit:
         return warnings
 
 
-def fit_grid(
-    points: DoublePoints,
-    source_crs: CrsLike,
-    target_crs: CrsLike,
-    *,
-    spacing_arcsec: float | None = None,
-    margin_m: float | None = None,
-    smooth: bool = True,
-    reject: bool = False,
-    significance: float = SIGNIFICANCE,
-    check_canceled: Callable[[], None] | None = None,
-) -> GridFit:
-    """Fit a horizontal grid to double points on two datums. Heights are ignored.
-
-    The grid reaches ``margin_m`` beyond the points (a twentieth of their span by default). With ``smooth`` the spline
-    passes as far from the points as gives the least leave-one-out error; without, it passes through them.
-    """
-    source, target = Side.of(source_crs), Side.of(target_crs)
-    _check_datums(source, target)
-    use = points.roles == Role.FIT
-    check_count(int(use.sum()), _FEWEST_POINTS, tr("Grid"))
-    with points.named_in_errors():
-        first, second = (side.lon_lat(values) for side, values in ((source, points.source), (target, points.target)))
-    # The trend always sheds its own outliers: one gross blunder would bend it more than the spline can make good.
-    trend = fit_transformation(
-        DoublePoints.of(first, second, ids=points.ids, sigma=points.sigma, roles=points.roles),
-        Model.HELMERT,
-        source.graticule,
-        target.graticule,
-        reject=True,
-        significance=significance,
-    )
-    whole = Area(first[use][outline_of(first[use])], is_geographic=True)
-    field = ShiftField(trend, None, whole, target.require_system().geod)
-    left = (second - np.column_stack(trend.transformation.transform(*first.T)[:2])) * field.metres_a_degree(second)
-    pairs = Pairs.of(whole.in_metres(*first.T), left, 2, sigma=points.sigma, ids=points.ids, use=use)
-    fit = fit_spline(
-        replace(pairs, resolution=RESOLUTION),
-        smooth=smooth,
-        reject=reject,
-        significance=significance,
-        check_canceled=check_canceled,
-    )
-    trusted = first[fit.used & ~fit.outliers]
-    area = Area(trusted[outline_of(trusted)], is_geographic=True, centre=whole.middle)
-    field = replace(field, spline=fit.parameters, area=area)
-    margin = area.span / 20 if margin_m is None else margin_m
-    if not 0 <= margin <= 100_000:
-        raise InputError(tr("The margin is {value} m. Give from 0 to 100000.", value=format_number(margin, 0)))
-    reach = margin / field.metres_a_degree(trusted).min(axis=0)
-    bounds = trusted.min(axis=0) - reach, trusted.max(axis=0) + reach
-    if spacing_arcsec is None:
-        lattices = Lattice.candidates(*bounds, coarsest_m=area.span / math.sqrt(len(trusted)) / 4)
-    else:
-        lattices = [Lattice.covering(*bounds, spacing_arcsec)]
-    exact, scale = field.shifts(first), field.metres_a_degree(first)
-    for lattice in lattices:
-        shifts = _sample(field, lattice, check_canceled)
-        added = (lattice.interpolate(shifts, first) - exact) * scale
-        interpolation = root_mean_square(added[fit.used])
-        if interpolation <= max(_NEGLIGIBLE * fit.accuracy, 0.001):
-            break
-    fit = replace(fit, residuals=fit.residuals + np.nan_to_num(added))
-    return GridFit(points, source, target, first, field, fit, lattice, shifts, interpolation, significance)
-
-
-def _check_datums(source: Side, target: Side) -> None:
-    if source.system is None or target.system is None:
-        raise InputError(tr("A grid needs both CRSs. For local coordinates, use 'Fit a transformation'."))
-    if source.shares_datum(target):
+def datums_of(source: Side, target: Side) -> tuple[Datum, Datum]:
+    """The two Italian datums of a grid."""
+    first, second = (side.system.datum if side.system else None for side in (source, target))
+    if first is None or second is None:
+        raise InputError(
+            tr(
+                "A grid joins two of Roma40, ED50, ETRF89 and ETRF2000, and {crs} is on none of them. "
+                "Use 'Fit a transformation'.",
+                crs=(source if first is None else target).name,
+            )
+        )
+    if first is second:
         raise InputError(
             tr(
                 "{source} and {target} are on the same datum, and a grid shifts one datum to another. Check the CRSs.",
@@ -213,12 +175,4 @@ def _check_datums(source: Side, target: Side) -> None:
                 target=target.name,
             )
         )
-
-
-def _sample(field: ShiftField, lattice: Lattice, check_canceled: Callable[[], None] | None) -> np.ndarray:
-    nodes, parts = lattice.nodes(), []
-    for start in range(0, len(nodes), _NODES_AT_ONCE):
-        if check_canceled:
-            check_canceled()
-        parts.append(field.shifts(nodes[start : start + _NODES_AT_ONCE]))
-    return np.concatenate(parts).reshape(*lattice.shape, 2)
+    return first, second

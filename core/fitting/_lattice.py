@@ -11,9 +11,9 @@ from ..errors import InputError, LimitError
 from ..i18n import tr
 from ..text import format_number
 
-__all__ = ["MAX_GRID_NODES", "Lattice"]
+__all__ = ["MAX_FITTED_NODES", "Lattice"]
 
-MAX_GRID_NODES = 4_000_000
+MAX_FITTED_NODES = 4_000_000
 _MOST_AUTOMATIC_NODES = 300_000
 _SPACINGS = (600, 300, 120, 60, 30, 15, 5, 2, 1, 0.5, 0.25, 0.125)
 _METRES_AN_ARCSECOND = 30.9
@@ -35,12 +35,12 @@ class Lattice:
             raise InputError(tr("The spacing is {value} arc seconds. Give from 0.001 to 3600.", value=spacing))
         first, last = np.floor(low * 3600 / spacing - 0.01), np.ceil(high * 3600 / spacing + 0.01)
         columns, rows = (int(count) for count in last - first + 1)
-        if rows * columns > MAX_GRID_NODES:
+        if rows * columns > MAX_FITTED_NODES:
             raise LimitError(
                 tr(
                     "The grid would have {count} nodes, and the limit is {limit}. Choose a wider spacing.",
                     count=rows * columns,
-                    limit=MAX_GRID_NODES,
+                    limit=MAX_FITTED_NODES,
                 )
             )
         return cls(float(first[0] * spacing), float(first[1] * spacing), float(spacing), (rows, columns))

@@ -1,0 +1,55 @@
+"""``caposaldo:applytransformraster``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from ...core.i18n import tr
+from .. import parameters
+from ..base import Algorithm, Run
+from ..raster._shared import resampling_parameters
+from ._applying import application_outputs, area_help, finish, saved_application, saved_transformation
+
+__all__ = ["ApplyTransformRaster"]
+
+
+class ApplyTransformRaster(Algorithm):
+    """Warps a raster through a saved transformation."""
+
+    ID = "applytransformraster"
+    GROUP = "fitting"
+    TAGS = "helmert, warp, orthophoto, rototraslazione, ortofoto, mappa catastale"
+
+    def title(self) -> str:
+        return tr("Apply a transformation to a raster")
+
+    def help(self) -> list[str]:
+        return [
+            tr("Resamples a raster that has a position through a saved transformation, forwards or backwards."),
+            area_help(),
+            tr("Pixel values are left as they are, even if they are heights."),
+        ]
+
+    def parameters(self) -> list[Any]:
+        return [
+            parameters.raster("INPUT", tr("Input raster")),
+            saved_transformation(),
+            resampling_parameters(),
+            parameters.raster_output("OUTPUT", tr("Transformed")),
+            application_outputs(),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        path, crs = run.raster()
+        application = saved_application(run, crs)
+        warped = application.transform_raster(
+            core.raster.Raster.from_path(path),
+            run.destination("OUTPUT") or "",
+            resampling=run.choice("RESAMPLING", core.raster.Resampling),
+            pixel_size=run.optional_number("PIXEL_SIZE") or None,
+            progress=run.progress,
+        )
+        run.info(*warped.notes)
+        run.warn(*warped.warnings)
+        return finish(run, application)

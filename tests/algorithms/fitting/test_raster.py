@@ -1,0 +1,41 @@
+import numpy as np
+import pyproj
+import pytest
+from double_points import marks, write_csv
+from osgeo import gdal
+
+
+def bright_spot(path):
+    """The map position of the centre of brightness, and the name of the CRS."""
+    dataset = gdal.Open(path)
+    values = np.nan_to_num(dataset.ReadAsArray()).clip(0)
+    row, column = ((index + 0.5) * values for index in np.indices(values.shape))
+    place = gdal.ApplyGeoTransform(dataset.GetGeoTransform(), column.sum() / values.sum(), row.sum() / values.sum())
+    return place, dataset.GetProjection()
+
+
+@pytest.mark.parametrize("is_local", [False, True])
+def test_a_raster_lands_where_the_pipeline_says_and_comes_back(run, tmp_path, is_local):
+    source, target = marks(noise=0.01, span=500)
+    if is_local:
+        turned = (source[:, :2] - source[0, :2]) @ [1, 1j] * np.exp(2j)
+        source = np.column_stack([turned.real, turned.imag, source[:, 2]])
+    table = write_csv(tmp_path / "points.csv", "id,x1,y1,x2,y2", "abcdefghijkl", source[:, :2], target[:, :2])
+    systems = {"MODEL": 2} if is_local else {"SOURCE_CRS": "EPSG:3003"}
+    fit = run("fittransform", INPUT=table, TARGET_CRS="EPSG:7791", **systems)
+    path, (x, y) = str(tmp_path / "in.tif"), source[:, :2].mean(axis=0)
+    dataset = gdal.GetDriverByName("GTiff").Create(path, 300, 300, 1, gdal.GDT_Float32)
+    dataset.SetGeoTransform((x - 200, 2, 0, y + 200, 0, -2))
+    dataset.SetProjection("" if is_local else pyproj.CRS("EPSG:3003").to_wkt())
+    rows, columns = np.indices((300, 300)) - 99.5
+    dataset.GetRasterBand(1).WriteArray(np.exp(-(rows**2 + columns**2) / 50))
+    dataset = None
+    options = {"TRANSFORM": fit["OUTPUT"], "RESAMPLING": 1}
+    forth = run("applytransformraster", INPUT=path, **options)
+    place, crs = bright_spot(forth["OUTPUT"])
+    assert place == pytest.approx(pyproj.Transformer.from_pipeline(fit["PIPELINE"]).transform(x, y), abs=0.02, rel=0)
+    assert "RDN2008" in crs
+    assert "The raster reaches" in forth.warnings
+    place, crs = bright_spot(run("applytransformraster", INPUT=forth["OUTPUT"], INVERSE=True, **options)["OUTPUT"])
+    assert place == pytest.approx((x, y), abs=0.02, rel=0)
+    assert ("Monte Mario" in crs) != is_local
