@@ -232,6 +232,10 @@ class Locator:
     def _unshifted(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         longitude, latitude = self.operation.source.to_geographic(x, y)
         is_valid = (np.abs(longitude) <= 360) & (np.abs(latitude) <= 90)
+        if not self.operation.source.is_geographic:  # an inverse projection goes round and round the globe
+            back_x, back_y = self.operation.source.from_geographic(longitude, latitude)
+            with np.errstate(all="ignore"):
+                is_valid &= np.hypot(back_x - x, back_y - y) < _NO_SHIFT_M
         return np.where(is_valid, longitude, np.nan), np.where(is_valid, latitude, np.nan)
 
     def _divided(self, path: np.ndarray, step_deg: float) -> np.ndarray:

@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Transformer
 
-from caposaldo.core.errors import LimitError
+from caposaldo.core.datum import Grids
+from caposaldo.core.errors import CoordinateError, LimitError
 from caposaldo.core.sheets import Locator, Series, Shape, locator, read_sheet, sheets_at
 
 F100, QUADRANTE, TAVOLETTA, F50, SEZIONE, CTR10, CTR5 = Series
@@ -124,3 +125,19 @@ def test_any_coordinates_give_an_answer(points, crs):
 
 def test_a_locator_pickles():
     assert pickle.loads(pickle.dumps(Locator(CTR5, "EPSG:4326"))).point(12.4922, 41.890204).code == "374101"
+
+
+def test_beyond_the_grids_is_an_error_in_italy_and_empty_abroad(reference):
+    grids = Grids.from_path(reference / "grids" / "igm-synthetic" / "west.gk2")
+    x, y = [8.6, 2.35, 12.4922], [45.68, 48.85, 41.8902]
+    inside, abroad = Locator(F100, "EPSG:6706", grids).points(x[:2], y[:2])
+    assert (inside.code, abroad.code) == ("31", "")
+    assert inside.accuracy_m < 0.5
+    with pytest.raises(CoordinateError) as caught:
+        Locator(F100, "EPSG:6706", grids).points(x, y)
+    assert caught.value.index == 2
+    assert [each.code for each in Locator(F100, "EPSG:6706", grids, True).points(x, y)] == ["31", "", "150"]
+
+
+def test_coordinates_that_go_round_the_globe_are_not_followed():
+    assert Locator(F100, "EPSG:3003").shape(line((1.5e6, 5e6), (1.5e6, 1e12))).is_refused
