@@ -21,7 +21,7 @@ from qgis.core import (
 )
 
 from .. import core
-from ..core.errors import InputError
+from ..core.errors import InputError, SetupError
 from ..core.files import read_text
 from ..core.i18n import tr
 from .compat import definition, from_qt, qgis_crs
@@ -238,6 +238,13 @@ class Values:
         if not crs.isValid() and isinstance(value, str):
             crs = qgis_crs(value)
         if not crs.isValid():
+            if not qgis_crs("EPSG:4326").isValid():
+                raise SetupError(
+                    tr(
+                        "QGIS knows no CRS: PROJ cannot read its database, proj.db. If the variable PROJ_DATA or "
+                        "PROJ_LIB points to another program's folder, remove it and restart QGIS."
+                    )
+                )
             raise self.refusal(name, tr("'{value}' is not a CRS. Give a code such as EPSG:3003.", value=value))
         return crs
 

@@ -22,6 +22,7 @@ __all__ = ["read_batches", "read_table", "table_of"]
 
 _SAMPLE_ROWS = 120
 _MAX_COLUMNS = 2000
+_TOTALS = ("total", "totale", "totali", "tot", "sum", "somma", "mean", "average", "media")
 _GUARDED = re.compile(r"'(?=\s*[-+=@])|=\"(?P<text>[^\"]*)\"$")
 
 
@@ -197,6 +198,15 @@ def _table(layout: Layout, rows: list[list[str]], first_number: int, separator: 
                     )
                 row = [*row[: size - 1], (separator or BLANKS).join(row[size - 1 : filled])]
             rows.append((row + [""] * size)[:size])
+    if rows and (label := rows[-1][0].strip()).lower().rstrip(".:") in _TOTALS:
+        layout.warn(
+            tr(
+                "{source}, row {number}: '{label}' is read as data. If it is a row of totals, remove it.",
+                source=layout.source,
+                number=numbers[-1],
+                label=label,
+            )
+        )
     return Table(layout, [_unguarded(cells) for cells in zip(*rows)], numbers, malformed)
 
 

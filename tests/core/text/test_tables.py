@@ -71,6 +71,11 @@ def test_a_doubtful_table_is_refused_with_its_place_and_cause(read, content, cau
     assert "list.csv" in str(caught.value)
 
 
+def test_a_row_of_totals_gets_a_warning(tmp_path):
+    (tmp_path / "list.csv").write_text("id,x,y\na,1,2\nb,3,4\nTotale,4,6\n")
+    assert "row 4: 'Totale'" in read_table(tmp_path / "list.csv", POINT_COLUMNS).layout.warnings[0]
+
+
 def test_a_line_past_the_limit_is_refused(read):
     with pytest.raises(LimitError, match="line 2"):
         read("id,x,y\n" + "9" * 200_000)
