@@ -13,6 +13,7 @@ from ...core.errors import CoordinateError, InputError
 from ...core.i18n import tr
 from .. import conversion, parameters, shapes
 from ..base import Algorithm, Run
+from ..compat import field
 from ._geometry import merged
 from ._shared import frame_results, open_frames, series_parameter, target_crs_parameter
 from ._styles import located_style
@@ -64,8 +65,11 @@ class LocateSheets(Algorithm):
         frames, crs = open_frames(run, series, conversion.read_grids(run))
         table = run.table(core.sheets.code_columns(series), headerless=core.sheets.bare_codes, geometry=())
         run.info(tr("The codes are read from the column '{name}'.", name=table.first.heading("sheet_code")))
-        code_field = core.text.unique_names(list(_FIELDS), [each.name() for each in table.fields])[0]
-        sink = run.sink("OUTPUT", _FIELDS, kind, crs, after=table.fields, style=located_style(series, code_field))
+        own = table.fields
+        if not table.first.layout.has_header:  # leave the name sheet_code to the code as it is published
+            own = [field("as_written", str) if each.name() == "sheet_code" else each for each in own]
+        code_field = core.text.unique_names(list(_FIELDS), [each.name() for each in own])[0]
+        sink = run.sink("OUTPUT", _FIELDS, kind, crs, after=own, style=located_style(series, code_field))
 
         @lru_cache(maxsize=_CODES_KEPT)
         def located(code: str, name: str) -> tuple[list[Any], QgsGeometry] | str:

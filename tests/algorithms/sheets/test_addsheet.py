@@ -77,3 +77,12 @@ def test_a_list_that_a_shapefile_would_cut_is_refused(run, tmp_path):
 def test_an_empty_layer_and_one_with_no_geometries(run):
     assert codes(run, "Point", "EPSG:3003", []) == []
     assert codes(run, "Polygon", "EPSG:3003", [None]) == [None]
+
+
+@pytest.mark.parametrize(("kind", "wkt"), [("Point", "Point({} {})"), ("LineString", "LineString({0} {1}, {0}1 {1})")])
+def test_beyond_the_grids(run, reference, kind, wkt):
+    grids = str(reference / "grids" / "igm-synthetic" / "west.gk2")
+    shapes = [None, wkt.format(8.6, 45.68), wkt.format(12.49, 41.89)]
+    with pytest.raises(QgsProcessingException, match=r"Feature 3: .*outside the grids"):
+        codes(run, kind, "EPSG:6706", shapes, GRIDS=grids)
+    assert codes(run, kind, "EPSG:6706", shapes, GRIDS=grids, FALLBACK=True) == [None, "31", "150"]

@@ -86,3 +86,10 @@ def test_a_saved_index_opens_styled_and_labelled(run, tmp_path):
     assert (layer.featureCount(), layer.labelsEnabled()) == (16, True)
     assert "sheet_code" in layer.labeling().settings().fieldName
     assert layer.renderer().symbol().color().alpha() == 0
+
+
+def test_grids_place_the_frame_and_must_reach_it(run, reference):
+    shared = {"SERIES": 2, "TARGET_CRS": "EPSG:7791", "GRIDS": str(reference / "grids" / "igm-synthetic" / "west.gk2")}
+    assert rows(run("sheetindex", CODES="31 III SO", **shared)["OUTPUT"])[0]["accuracy_m"] < 0.5
+    with pytest.raises(QgsProcessingException, match=r"Sheet 45 I NE: .*outside the grids"):
+        run("sheetindex", CODES="31 III SO; 45 I NE", **shared)
