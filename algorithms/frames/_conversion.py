@@ -119,6 +119,7 @@ class Conversion:
             velocity_unit=run.choice("VELOCITY_UNIT", (1.0, 0.001)),
             velocities_in_target=run.choice("VELOCITY_FRAME", (False, True)),
         )
+        run.info(*job.notes)
         return job, target, crs
 
     def _epoch(self, name: str) -> float | None:

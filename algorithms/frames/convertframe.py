@@ -92,7 +92,9 @@ class ConvertFrame(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        frames = (run.choice(name, core.frames.FRAMES) for name in ("SOURCE_FRAME", "TARGET_FRAME"))
+        frames: list[core.frames.Frame] = [
+            run.choice(f"{end}_FRAME", core.frames.FRAMES) for end in ("SOURCE", "TARGET")
+        ]
         change = core.frames.FrameChange.between(*frames)
         run.info(*change.notes)
         Conversion(run, change).write()

@@ -64,7 +64,8 @@ def read_projection(run: Run, own: Any) -> tuple[core.datum.ReferenceSystem, Any
     """The projection to study, for core and for QGIS. ``own`` is the CRS of the input."""
     crs = run.crs("PROJECTION_CRS") or own
     system = run.system(crs)
-    if kind := run.choice("PROJECTION", (None, *core.geodesics.Classic)):
+    kind: core.geodesics.Classic | None = run.choice("PROJECTION", (None, *core.geodesics.Classic))
+    if kind:
         origin = place_of(run, "ORIGIN", core.geodesics.Ground.of(system), own)
         system = core.datum.ReferenceSystem.of(kind.crs(system, *origin))
         crs = qgis_crs(system.crs.to_wkt())

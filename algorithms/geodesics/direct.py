@@ -48,8 +48,8 @@ class GeodesicDirect(Algorithm):
     def execute(self, run: Run) -> None:
         table = run.table(core.geodesics.DIRECT_COLUMNS)
         ground, crs = _ground.read_ground(run, table.crs)
-        curve, unit = run.choice("CURVE", core.geodesics.Curve), _ground.azimuth_unit(run, table.first)
-        spacing = run.number("SPACING")
+        curve: core.geodesics.Curve = run.choice("CURVE", core.geodesics.Curve)
+        unit, spacing = _ground.azimuth_unit(run, table.first), run.number("SPACING")
         fields = {"curve": str, "out_x": float, "out_y": float, "back_azimuth_deg": float, "back_azimuth_gon": float}
         points = run.sink("OUTPUT", fields, "Point", crs, after=table.fields)
         tracks = run.sink("LINES", fields, "MultiLineString", crs, after=table.fields, style=_styles.lines)

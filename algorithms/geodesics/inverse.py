@@ -51,7 +51,8 @@ class GeodesicInverse(Algorithm):
     def execute(self, run: Run) -> None:
         table = run.table(core.geodesics.INVERSE_COLUMNS, geometry=("x1", "y1"), prefer_columns=True)
         ground, crs = _ground.read_ground(run, table.crs)
-        curve, spacing = run.choice("CURVE", core.geodesics.Curve), run.number("SPACING")
+        curve: core.geodesics.Curve = run.choice("CURVE", core.geodesics.Curve)
+        spacing = run.number("SPACING")
         fields = {"curve": str, **_ground.LINE_FIELDS}
         sink = run.sink("OUTPUT", fields, "MultiLineString", crs, after=table.fields, style=_styles.lines)
         read = inputs.coordinate_reader(run, table, ground.system)

@@ -51,7 +51,7 @@ class GeodeticCoordinates(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        form = run.choice("FORM", ("position", "polar", "rectangular"))
+        form: str = run.choice("FORM", ("position", "polar", "rectangular"))
         columns = core.geodesics.POLAR_COLUMNS if form == "polar" else core.geodesics.PLANE_COLUMNS
         table = run.table(columns, prefer_columns=form != "position")
         given = run.point("ORIGIN")

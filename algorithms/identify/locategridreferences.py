@@ -53,7 +53,8 @@ class LocateGridReferences(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         orders = core.text.in_order(["reference"], ["id", "reference"], ["id", "reference", "datum"])
         table = run.table(core.identify.REFERENCE_COLUMNS, headerless=orders)
-        datum, is_centre = run.choice("DATUM", (None, *core.identify.GridDatum)), run.flag("CENTRE")
+        datum: core.identify.GridDatum | None = run.choice("DATUM", (None, *core.identify.GridDatum))
+        is_centre = run.flag("CENTRE")
         target, sink = run.crs("TARGET_CRS"), None
         tallies: dict[str, core.datum.Tally] = {}
 

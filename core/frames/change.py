@@ -13,8 +13,10 @@ from .catalogue import RDN2008_EPOCH, Frame, Link, links_between
 from .forms import LocalFrame, as_rows, require_surface, run_pipeline, to_east_north_up
 from .systems import Notation
 
-__all__ = ["FrameChange", "Positions", "require_epochs"]
+__all__ = ["STILL_M_PER_YEAR", "FrameChange", "Positions", "require_epochs"]
 
+#: Below this, a velocity said to be in millimetres a year is more likely in metres.
+STILL_M_PER_YEAR = 0.00005
 _FIRST_EPOCH = 1980.0
 _LAST_EPOCH = 2100.0
 _FASTEST_M_PER_YEAR = 0.3
@@ -76,6 +78,11 @@ class FrameChange:
     @property
     def _links(self) -> tuple[tuple[Link, bool], ...]:
         return links_between(self.source, self.target)
+
+    @property
+    def needs_epoch(self) -> bool:
+        """False between a frame and itself, or one aligned to it."""
+        return bool(self._links)
 
     @property
     def name(self) -> str:

@@ -10,7 +10,8 @@ import numpy as np
 from ..errors import InputError
 from ..i18n import tr
 from ..text import ID, Column, Table, X, Y, Z, decimal_year, parse_angle
-from .change import FrameChange, Positions
+from .catalogue import RDN2008_EPOCH
+from .change import STILL_M_PER_YEAR, FrameChange, Positions
 from .forms import LocalFrame, from_east_north_up
 from .systems import Notation
 
@@ -30,8 +31,6 @@ COLUMNS = (
     Column("vu", ("v up", "vh", "v quota", "vel u", "vel up"), required=False),
 )
 _SAMPLE_ROWS = 50
-# Below this, a velocity said to be in millimetres a year is more likely in metres.
-_STILL_M_PER_YEAR = 0.00005
 
 
 def holds_angles(table: Table) -> bool:
@@ -70,6 +69,22 @@ class FrameJob:
     def is_cartesian(self) -> bool:
         return self.notation.is_cartesian
 
+    @property
+    def notes(self) -> list[str]:
+        """What a log must say of the epochs."""
+        notes = [] if self.epoch is None else [tr("Epoch of the coordinates: {epoch:.3f}.", epoch=self.epoch)]
+        if self.target_epoch is not None:
+            frame = self.change.target if self.velocities_in_target else self.change.source
+            notes.append(
+                tr(
+                    "Points are moved to {epoch:.3f} by velocities in {frame}. The accuracy stated leaves out their "
+                    "error: each millimetre a year adds 1 cm in ten years. Earthquakes are not modelled.",
+                    epoch=self.target_epoch,
+                    frame=frame.name,
+                )
+            )
+        return notes
+
     def has_velocities(self, table: Table) -> bool:
         """Whether the positions of this table will carry velocities."""
         return self.velocity is not None or any(map(table.has, _CARTESIAN + _LOCAL))
@@ -82,18 +97,20 @@ class FrameJob:
         z = np.full(len(x), np.nan) if z is None else z
         start = self.notation.to_geocentric(np.column_stack([x, y, z if self.is_cartesian else np.nan_to_num(z)]))
         epochs = self.epoch if table is None else self._epochs(table)
-        if epochs is None:
+        if epochs is None and (self.change.needs_epoch or self.target_epoch is not None):
             raise InputError(tr("The epoch of the coordinates is needed. Give it, or add a column named epoch."))
         velocities = self._velocities(table, start)
         positions = self.change.transform(
             start,
-            epochs,
+            RDN2008_EPOCH if epochs is None else epochs,
             velocities=None if velocities is None else _filled(velocities),
             velocities_in_target=self.velocities_in_target,
             target_epoch=self.target_epoch,
         )
         if velocities is not None and positions.velocities is not None:
             positions.velocities[np.isnan(velocities)] = np.nan
+        if epochs is None:
+            positions.epoch[:] = np.nan
         return replace(positions, is_flat=np.isnan(z))
 
     def read(self, table: Table, plane: tuple[np.ndarray, np.ndarray] | None = None) -> Positions:
@@ -114,7 +131,9 @@ class FrameJob:
         is_dated = table.has("epoch") and table.heading("epoch").lower().startswith("dat")
         if not table.has("epoch") or (is_dated and self.epoch is not None):
             return self.epoch
-        table.layout.warn(tr("Each row's epoch is read from the column {column}.", column=table.heading("epoch")))
+        note = tr("Each row's epoch is read from the column {column}.", column=table.heading("epoch"))
+        lines = table.layout.warnings if is_dated or self.epoch is not None else table.layout.notes
+        lines += [] if note in lines else [note]
         epochs = np.array(table.parsed("epoch", decimal_year, self.epoch), dtype=float)
         if np.isnan(epochs).any():
             reason = tr("the epoch is missing. Fill it in, or give one for all such rows.")
@@ -142,7 +161,7 @@ class FrameJob:
             reason = tr("the velocity is missing. Fill it in, or give one for all such rows.")
             raise table.errors(dict.fromkeys(np.flatnonzero(lacking).tolist(), reason))
         own = np.nan_to_num(own)
-        if self.velocity_unit < 1 and 0 < np.abs(own).max() < _STILL_M_PER_YEAR:
+        if self.velocity_unit < 1 and 0 < np.abs(own).max() < STILL_M_PER_YEAR:
             table.layout.warn(tr("No velocity reaches 0.05 mm a year. Check whether they are in metres."))
         if names is _LOCAL:
             own = from_east_north_up(own, start)

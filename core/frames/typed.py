@@ -7,7 +7,7 @@ import re
 from ..errors import InputError
 from ..i18n import tr
 from ..text import decimal_year, excerpt, parse_angle, parse_number
-from .change import require_epochs
+from .change import STILL_M_PER_YEAR, require_epochs
 from .forms import LocalFrame, require_surface
 
 __all__ = ["parse_epoch", "parse_origin", "parse_velocity"]
@@ -31,6 +31,8 @@ def parse_velocity(text: str) -> tuple[float, float, float]:
     (0.0015, 0.004, -0.0005)
     """
     east, north, up = (parse_number(word) / 1000 for word in _triple(text))
+    if 0 < max(map(abs, (east, north, up))) < STILL_M_PER_YEAR:
+        raise InputError(tr("'{value}' looks like metres a year. Write it in millimetres.", value=excerpt(text)))
     return east, north, up
 
 

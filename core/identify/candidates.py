@@ -196,7 +196,7 @@ class Evidence:
             doubts.append(
                 tr(
                     "The datum is not known: ED50 and WGS84 cannot be told apart by these coordinates, and the wrong "
-                    "one moves the data by up to 200 m. To settle it, give as the near point one of the data's own "
+                    "one moves the data by up to some 200 m. To settle it, give as the near point one of the data's own "
                     "points, picked on a map or an orthophoto."
                 )
             )
@@ -219,7 +219,7 @@ def _datum_reasons(systems: list[System], system: System, probe: Probe | None, e
     elif rivals:
         reasons.append(
             tr(
-                "{datum} cannot be told apart from {others} here: they differ by 200 m or less.",
+                "{datum} cannot be told apart from {others} here: they differ by up to some 200 m.",
                 datum=system.datum,
                 others=", ".join(rivals),
             )

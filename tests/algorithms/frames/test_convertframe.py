@@ -137,6 +137,13 @@ def test_local_coordinates_in_and_out(run, listed):
     assert local == out(row) == pytest.approx(oracle.transform(*ETRF2000), abs=0.001)
 
 
+def test_a_change_of_form_needs_no_epoch(run, listed):
+    result = run("convertframe", INPUT=listed(f"x,y,z\n{words(ETRF2000)}\n"), SOURCE_FRAME=0, TARGET_CRS="EPSG:7792")
+    (row,) = rows(result["OUTPUT"])
+    assert out(row) == pytest.approx(utm(ETRF2000), abs=1e-6)
+    assert (row["out_epoch"], result["ACCURACY"], result.warnings) == (None, 0, "")
+
+
 def test_a_crs_of_another_frame_is_pointed_out(run):
     layer = memory_layer("Point?crs=EPSG:7792", [("POINT(440000 4600000)",)])
     assert "is not one of IGb14" in run("convertframe", INPUT=layer, **ISERNIA).warnings
@@ -159,6 +166,7 @@ def test_bad_rows_can_be_set_aside(run, listed):
         ({"TARGET_EPOCH": 2008}, "needs velocities"),
         ({"SOURCE_CRS": "EPSG:3004"}, "not on the ellipsoid"),
         ({"VELOCITY": "1 2"}, "not three values"),
+        ({"VELOCITY": "0.001 0.004 0"}, "in millimetres"),
         ({"LOCAL_INPUT": True}, "ORIGIN"),
     ],
 )
