@@ -50,10 +50,11 @@ def isogon_map(survey: Survey) -> tuple[Plot, float]:
     east, north = np.array([survey.site.offset(survey.centre.id, station.id) for station in survey.stations]).T
     field = LocalField.from_stations(east, north, [station.declination_deg for station in survey.stations])
     plot = Plot(tr("Metres east of the centre"), tr("Metres north of the centre"), is_map=True, height=440)
-    plot.line(*np.vstack([field.outline, field.outline[:1]]).T, colour="#999", dashed=True)
+    ring = np.vstack([field.outline, field.outline[:1]])
+    plot.line(ring[:, 0], ring[:, 1], "#999", dashed=True)
     lines = field.isogons()
     for line in lines:
-        plot.line(*line.points.T, colour=_ISOGON)
+        plot.line(line.points[:, 0], line.points[:, 1], _ISOGON)
     taken, gap = list(field.points), _LABEL_GAP * np.ptp(field.points, axis=0).max()
     for line in lines:
         spots = np.concatenate([line.points[:-1] * share + line.points[1:] * (1 - share) for share in (0.5, 0.2, 0.8)])
