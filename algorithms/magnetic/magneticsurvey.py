@@ -54,7 +54,7 @@ class MagneticSurvey(Algorithm):
             "face1": tr("Field of the first face"),
             "face2": tr("Field of the second face"),
             "true_azimuth": tr("Field of the true azimuth"),
-            "time": tr("Field of the time"),
+            "time": tr("Field of the time of the reading"),
         }
         diurnal = tr(
             "Columns time and variation_arcmin: how far east of its daily mean the declination was, in arc minutes. "
