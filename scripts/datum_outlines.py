@@ -14,6 +14,8 @@ from osgeo import ogr
 
 MARGIN_DEG = 0.11
 TOLERANCE_DEG = 0.025
+# Islands this close to the coast, such as San Pietro and La Maddalena, count as part of it.
+INSHORE_DEG = 0.13
 
 
 def main(world_map: str) -> None:
@@ -25,7 +27,11 @@ def main(world_map: str) -> None:
     parts = sorted((part.Clone() for part in italy.GetGeometryRef()), key=lambda part: -part.GetArea())
     lines = ["outline,lon,lat"]
     for name, part in zip(("mainland", "sicily", "sardinia"), parts):
-        outline = part.Buffer(MARGIN_DEG).SimplifyPreserveTopology(TOLERANCE_DEG)
+        land = part.Clone()
+        for islet in parts[3:]:
+            if islet.Distance(part) < INSHORE_DEG:
+                land = land.Union(islet)
+        outline = land.Buffer(MARGIN_DEG).SimplifyPreserveTopology(TOLERANCE_DEG)
         lines += [f"{name},{lon:.2f},{lat:.2f}" for lon, lat in outline.GetGeometryRef(0).GetPoints()]
     (Path(__file__).resolve().parent.parent / "core/datum/outlines.csv").write_text("\n".join(lines) + "\n")
 

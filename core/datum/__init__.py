@@ -12,9 +12,11 @@ from ._operation import Operation
 from ._pipeline import as_pipeline, inverted
 from ._result import Result, Tally
 from ._route import Box, Route
+from ._shift_field import MAX_ARROWS_ACROSS, ShiftField, Shifts
 from ._system import MAX_CRS_LENGTH, CrsLike, ReferenceSystem
 
 __all__ = [
+    "MAX_ARROWS_ACROSS",
     "MAX_CRS_LENGTH",
     "MAX_FOLDER_ENTRIES",
     "MAX_GEOID_BYTES",
@@ -33,6 +35,8 @@ __all__ = [
     "ReferenceSystem",
     "Result",
     "Route",
+    "ShiftField",
+    "Shifts",
     "Subgrid",
     "Tally",
     "as_pipeline",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -19,9 +20,9 @@ from ._igm_methods import FRAMES_M, GEOIDS, SHIFTS_M, Mosaics
 from ._mosaic import Mosaic
 from ._ntv2 import Subgrid, write_ntv2
 from ._parameters import frames_taken_as_equal
-from ._pipeline import Floats, as_pipeline
+from ._pipeline import SWAP_AXES, Floats, as_pipeline, grids_word
 from ._route import Box, Mask
-from ._system import ReferenceSystem
+from ._system import CrsLike, ReferenceSystem
 
 __all__ = ["Export", "export_geoid", "export_ntv2", "exported_pipeline"]
 
@@ -103,8 +104,23 @@ def _lattice_on(mosaics: Mosaics, source: Datum) -> Lattice:
     return dataclasses.replace(lattice, south=lattice.south + north, west=lattice.west + east)
 
 
-def export_ntv2(grids: Grids, source: Datum, target: Datum, path: PathLike) -> Export:
-    """Write the shift from ``source`` to ``target`` as one NTv2 file, whose subgrids leave the gaps out."""
+def _datum_of(side: Datum | CrsLike) -> Datum:
+    if isinstance(side, Datum):
+        return side
+    system = ReferenceSystem.of(side)
+    if system.datum is None:
+        raise InputError(
+            tr("{crs} is not on Roma40, ED50, ETRF89 or ETRF2000, which IGM's grids join.", crs=system.label)
+        )
+    return system.datum
+
+
+def export_ntv2(grids: Grids, source: Datum | CrsLike, target: Datum | CrsLike, path: PathLike) -> Export:
+    """Write the shift between two datums, or those of two CRSs, as one NTv2 file whose subgrids leave the gaps out."""
+    return _export_ntv2(grids, _datum_of(source), _datum_of(target), path)
+
+
+def _export_ntv2(grids: Grids, source: Datum, target: Datum, path: PathLike) -> Export:
     mosaics = _mosaics(grids)
     between_frames = not (source.is_classical or target.is_classical)
     if source is target or (between_frames and mosaics.frames is None):
@@ -141,12 +157,11 @@ def export_ntv2(grids: Grids, source: Datum, target: Datum, path: PathLike) -> E
     return Export(name, worst_m, resampling_m, tuple(dict.fromkeys(warnings)))
 
 
-def exported_pipeline(source: ReferenceSystem, target: ReferenceSystem, path: PathLike) -> str:
-    """The pipeline between two CRSs through an exported NTv2 file, with x east first."""
-    name = f'"{path}"' if " " in str(path) else str(path)
-    return as_pipeline(
-        [*source.steps_to_geographic(), f"+proj=hgridshift +grids={name}", *target.steps_from_geographic()]
-    )
+def exported_pipeline(source: ReferenceSystem, target: ReferenceSystem, path: PathLike, for_gdal: bool = False) -> str:
+    """The pipeline between two CRSs through an exported NTv2 file: x east first, or in the order that GDAL wants."""
+    before, after = ([SWAP_AXES] * (for_gdal and system.is_north_first) for system in (source, target))
+    shift = f"+proj=hgridshift {grids_word([Path(path).as_posix()])}"
+    return as_pipeline([*before, *source.steps_to_geographic(), shift, *target.steps_from_geographic(), *after])
 
 
 def export_geoid(grids: Grids, path: PathLike, frame: Datum = Datum.ETRF89) -> Export:

@@ -11,6 +11,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from ..errors import InputError
 from ..files import PathLike
 from ..i18n import language, tr
@@ -21,12 +23,15 @@ from ._igm import IGM_SUFFIXES, IgmFile, read_igm
 from ._igm_methods import GEOIDS, SHIFTS_M, IgmMethods
 from ._ntv2_methods import ForeignGridError, Ntv2Method, ntv2_method
 from ._parameters import Chain, frames_taken_as_equal
+from ._pipeline import Floats
+from ._plausibility import place_of
 from ._route import Box, Leg, shift_step
 
 __all__ = ["Coverage", "Grids"]
 
 # Up to this many NTv2 files for a pair of datums, each is a route with its own name; more share one step.
 _NAMED_APART = 4
+_SIDE_VERTICES = 16
 _FRAMES = {Datum.ETRF89, Datum.ETRF2000}
 
 
@@ -43,6 +48,13 @@ class Coverage:
     accuracy_m: float
     datum: Datum
     bounds: Box
+
+    def outline(self) -> tuple[Floats, Floats]:
+        """Its sides on ETRF2000, to some tens of metres, with enough vertices to curve in any projection."""
+        box, share = self.bounds, np.linspace(0, 1, _SIDE_VERTICES, endpoint=False)
+        lon, lat = [box.west, box.east, box.east, box.west, box.west], [box.south] * 2 + [box.north] * 2 + [box.south]
+        along = np.add.outer(np.arange(4), share).ravel()
+        return place_of(self.datum, np.interp(along, range(5), lon), np.interp(along, range(5), lat))
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from ._mosaic import Mosaic
 from ._ntv2 import ntv2_bytes
 from ._parameters import frames_taken_as_equal
 from ._route import Leg, grids_option, shift_step
+from ._shift_table import ShiftTable
 
 __all__ = ["FRAMES_M", "GEOIDS", "SHIFTS_M", "IgmMethods", "Mosaics"]
 
@@ -57,7 +58,9 @@ def _shift_leg(source: Datum, target: Datum, mosaic: Mosaic, accuracy_m: float) 
     file = CachedFile.of(ntv2_bytes(source, target, mosaic.subgrids(accuracy_m)), ".gsb")
     name = tr("IGM grid {source}-{target}", source=source.label, target=target.label)
     areas = (mosaic.bounds.widened(0.01),)
-    return Leg(source, target, name, accuracy_m, (shift_step([file]),), mosaic.warnings, areas, (file,))
+    step = shift_step([file])
+    table = ShiftTable.of(dataclasses.astuple(mosaic.lattice), mosaic.values, mosaic.cells)
+    return Leg(source, target, name, accuracy_m, (step,), mosaic.warnings, areas, (file,), ((step, table),))
 
 
 def _height_leg(name: str, mosaic: Mosaic, accuracy_m: float) -> Leg:

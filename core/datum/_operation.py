@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pyproj.exceptions import ProjError
 
 from ..errors import CoordinateError, InputError
 from ..files import PathLike
@@ -16,10 +15,10 @@ from ..i18n import language, tr
 from ._datums import Heights
 from ._geoid import Geoid
 from ._grids import Grids
-from ._pipeline import TO_DEGREES, Floats, Steps, run
+from ._pipeline import TO_DEGREES, Floats, Steps, run, run_point
 from ._planner import Request, plan
-from ._plausibility import Judge, place_of
-from ._regions import Zones, zones_at
+from ._plausibility import SUSPECT_SIZE, Judge, place_of
+from ._regions import FAR, Zones, land_zone_at, zones_at
 from ._result import Result
 from ._route import Mask, Route
 from ._system import CrsLike, ReferenceSystem, as_arrays
@@ -28,6 +27,7 @@ from ._threads import for_each_batch
 __all__ = ["Operation"]
 
 _EXTENT_SAMPLES = 21
+_NONE = np.empty(0, dtype=np.intp)
 # From the deepest trench to above any survey flight: past this, a height is a no-data value or in another unit.
 _HEIGHT_RANGE_M = (-12_000.0, 100_000.0)
 
@@ -109,6 +109,8 @@ class Operation:
             )
         given = as_arrays(x, y, z)
         shape = given[0].shape
+        if given[0].size == 1 and not self.needs_z and (result := self._plain_point(given)):
+            return result
         points = [values.reshape(-1) for values in given]
         moving = points[: 3 if self.needs_z else 2]
         converted = [np.empty(values.size) for values in moving]
@@ -178,6 +180,24 @@ class Operation:
         )
         return self._request.uncovered(where)
 
+    def _plain_point(self, given: tuple[Floats, ...]) -> Result | None:
+        """One point on Italian soil, as expressions and the cursor ask, without the cost of arrays. Else None."""
+        x, y = given[0].item(), given[1].item()
+        geographic = run_point(self._first_steps, x, y)
+        place = place_of(self.source.datum, *map(np.float64, geographic))
+        zone = land_zone_at(*place)
+        if zone == FAR or abs(x) + abs(y) > (180 if self.source.is_geographic else SUSPECT_SIZE):
+            return None
+        for index, route in enumerate(self.routes):
+            if all(area.holds(*place, zone) for area in route.areas):
+                moved = route.run_point(geographic) if route.steps else (x, y)
+                if math.isfinite(sum(moved)):
+                    shape = given[0].shape
+                    new_x, new_y = (np.array(value).reshape(shape)[()] for value in moved)
+                    z = given[2].copy()[()] if len(given) > 2 else None
+                    return Result(new_x, new_y, z, np.array(index, np.int16).reshape(shape)[()], self, _NONE, ())
+        return None
+
     def _locate(self, points: list[Floats]) -> tuple[tuple[Floats, ...], tuple[Floats, Floats], Zones, Mask]:
         """Degrees on the source datum, the approximate place on ETRF2000, its zone, and whether it is plausible."""
         geographic = run(self._first_steps, *points)
@@ -206,7 +226,7 @@ class Operation:
                     continue
                 chosen = slice(None) if count == covered.size else np.flatnonzero(covered)
                 if route.steps:
-                    moved = _run_route(route, [values[chosen] for values in geographic])
+                    moved = route.run([values[chosen] for values in geographic])
                 else:
                     moved = [values[chosen] for values in points]
                 for output, values in zip(converted, moved):
@@ -214,15 +234,6 @@ class Operation:
                 done = np.isfinite(sum(moved[1:], moved[0]))
                 taken[chosen] = np.where(done, index, -1)
                 pending[chosen] = ~done
-
-
-def _run_route(route: Route, geographic: list[Floats]) -> list[Floats]:
-    for file in route.files:
-        file.restore()
-    try:
-        return list(run(route.onward_steps, *geographic))
-    except ProjError as error:
-        raise InputError(tr("PROJ cannot run {name}: {reason}", name=route.name, reason=error)) from error
 
 
 @functools.lru_cache(maxsize=64)

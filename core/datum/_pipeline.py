@@ -11,14 +11,17 @@ from numpy.typing import NDArray
 
 __all__ = [
     "HEIGHT_GUARDS",
+    "SWAP_AXES",
     "TO_DEGREES",
     "TO_RADIANS",
     "Floats",
     "Steps",
     "as_pipeline",
+    "grids_word",
     "inverted",
     "keeping_height",
     "run",
+    "run_point",
     "simplified",
     "steps_of",
 ]
@@ -28,7 +31,9 @@ Steps = tuple[str, ...]
 
 TO_RADIANS = "+proj=unitconvert +xy_in=deg +xy_out=rad"
 TO_DEGREES = "+proj=unitconvert +xy_in=rad +xy_out=deg"
+SWAP_AXES = "+proj=axisswap +order=2,1"
 _PUSH, _ZERO, _POP = HEIGHT_GUARDS = ("+proj=push +v_3", "+proj=set +v_3=0", "+proj=pop +v_3")
+_FROM_RADIANS = ("+proj=tmerc ", "+proj=utm ", "+proj=cart ")
 
 
 def _inverse(step: str) -> str:
@@ -39,7 +44,7 @@ def _inverse(step: str) -> str:
         options = dict(word.split("=") for word in words[1:])
         pairs = [(f"+{axes}_in", f"+{axes}_out") for axes in ("xy", "z", "t") if f"+{axes}_in" in options]
         return " ".join([words[0], *(f"{a}={options[b]} {b}={options[a]}" for a, b in pairs)])
-    if step in (_ZERO, "+proj=axisswap +order=2,1"):
+    if step in (_ZERO, SWAP_AXES):
         return step
     return {_PUSH: _POP, _POP: _PUSH}.get(step, f"+inv {step}")
 
@@ -80,6 +85,12 @@ def as_pipeline(steps: Iterable[str]) -> str:
     return " +step ".join(["+proj=pipeline", *steps]) if steps else "+proj=noop"
 
 
+def grids_word(paths: Iterable[str]) -> str:
+    """The ``+grids`` word of a step, quoted if it must be."""
+    names = ",".join(paths)
+    return f'+grids="{names}"' if any(mark.isspace() or mark == "=" for mark in names) else f"+grids={names}"
+
+
 def steps_of(transformer: pyproj.Transformer) -> Steps:
     """The steps of an operation that PROJ built; a ``ProjError`` if it has no pipeline."""
     text = transformer.to_proj4()
@@ -91,7 +102,19 @@ def steps_of(transformer: pyproj.Transformer) -> Steps:
 
 @functools.lru_cache(maxsize=256)
 def _transformer(steps: Steps) -> pyproj.Transformer | None:
-    return pyproj.Transformer.from_pipeline(as_pipeline(steps)) if simplified(steps) else None
+    steps = simplified(steps)
+    # pyproj itself turns degrees into radians for a step that wants them, and back, at less cost than a step does.
+    if len(steps) > 1 and steps[0] == TO_RADIANS and steps[1].startswith(_FROM_RADIANS):
+        steps = steps[1:]
+    if len(steps) > 1 and steps[-1] == TO_DEGREES and _inverse(steps[-2]).startswith(_FROM_RADIANS):
+        steps = steps[:-1]
+    return pyproj.Transformer.from_pipeline(as_pipeline(steps)) if steps else None
+
+
+def run_point(steps: Steps, *point: float) -> tuple[float, ...]:
+    """As :func:`run`, for the numbers of one point."""
+    transformer = _transformer(steps)
+    return point if transformer is None else transformer.transform(*point)
 
 
 def run(steps: Steps, *coordinates: Floats) -> tuple[Floats, ...]:

@@ -167,6 +167,10 @@ def _route(request: Request, ends: tuple[Steps, Steps], chain: Chain, stage: Hei
         onward_steps=(TO_RADIANS, *(step for step in middle if has_z or step not in HEIGHT_GUARDS), *ends[1]),
         areas=tuple(dict.fromkeys(area for part in parts for area in part.areas)),
         files=tuple(dict.fromkeys(file for part in parts for file in part.files)),
+        # A table cannot stand between a push and its pop.
+        tables=()
+        if any("+proj=push" in step for step in middle)
+        else tuple(pair for leg in chain for pair in leg.tables),
         north_first=(source.is_north_first, target.is_north_first),
     )
 

@@ -15,10 +15,10 @@ from ._regions import FAR, Zones, is_on_land, zones_at
 from ._route import Box, Mask
 from ._system import ReferenceSystem
 
-__all__ = ["Judge", "place_of"]
+__all__ = ["SUSPECT_SIZE", "Judge", "place_of"]
 
 # Past this many map units, an inverse projection may have gone round the globe and landed anywhere.
-_SUSPECT_SIZE = 1.0e7
+SUSPECT_SIZE = 1.0e7
 # How far a projection is commonly stretched past its area of use: all of Italy is published in zone 32.
 _STRETCH_DEG = 7.0
 _WEST_ZONE, _EAST_ZONE = Box(6.0, 35.0, 12.6, 48.0), Box(11.8, 35.0, 19.0, 48.0)
@@ -34,7 +34,7 @@ def place_of(datum: Datum | None, lon: Floats, lat: Floats) -> tuple[Floats, Flo
 
 def _lands_in_italy(system: ReferenceSystem, x: Floats, y: Floats, within: Box | None = None) -> Mask:
     lon, lat = system.to_geographic(x, y)
-    lands = is_on_land(zones_at(lon, lat)) & (np.abs(y) < _SUSPECT_SIZE)
+    lands = is_on_land(zones_at(lon, lat)) & (np.abs(y) < SUSPECT_SIZE)
     return lands & within.holds(lon, lat) if within else lands
 
 
@@ -69,7 +69,7 @@ class Judge:
             off = np.flatnonzero(~accepted)
             accepted[off] = self._accepts_off_land(x[off], y[off], lon[off], lat[off], zones[off])
         if not self.source.is_geocentric:
-            huge = np.flatnonzero(np.abs(x) + np.abs(y) > (540 if self.source.is_geographic else _SUSPECT_SIZE))
+            huge = np.flatnonzero(np.abs(x) + np.abs(y) > (540 if self.source.is_geographic else SUSPECT_SIZE))
             if huge.size:
                 back_x, back_y = self.source.from_geographic(lon[huge], lat[huge])
                 accepted[huge] &= (np.hypot(back_x - x[huge], back_y - y[huge]) < 1) & (not self.source.is_geographic)
@@ -165,7 +165,7 @@ class Judge:
     def explain(self, x: float, y: float, lon: float, lat: float) -> str:
         """Why a point was not accepted, and its likely cause."""
         point = {"x": x, "y": y, "crs": self.source.label}
-        if abs(lon) <= 360 and abs(lat) <= 90 and abs(y) < 2 * _SUSPECT_SIZE:
+        if abs(lon) <= 360 and abs(lat) <= 90 and abs(y) < 2 * SUSPECT_SIZE:
             finding = tr(
                 "In {crs}, the coordinates {x:.12g}, {y:.12g} fall outside Italy, at longitude {lon:.2f}°, "
                 "latitude {lat:.2f}°.",

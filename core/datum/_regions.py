@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ..i18n import tr
 from ._pipeline import Floats
 
-__all__ = ["FAR", "ITALY_BOUNDS", "Ground", "Region", "Zones", "is_on_land", "zone_code", "zones_at"]
+__all__ = ["FAR", "ITALY_BOUNDS", "Ground", "Region", "Zones", "is_on_land", "land_zone_at", "zone_code", "zones_at"]
 
 Zones = NDArray[np.uint8]
 _Ring = Sequence[tuple[float, float]]
@@ -161,6 +161,14 @@ def zones_at(lon: Floats, lat: Floats) -> Zones:
     column = np.fmin(np.fmax((lon - _WEST) * _CELLS_PER_DEGREE + 1, 0), columns - 1).astype(np.intp)
     row = np.fmin(np.fmax((lat - _SOUTH) * _CELLS_PER_DEGREE + 1, 0), rows - 1).astype(np.intp)
     return zones.take(row * columns + column)
+
+
+def land_zone_at(lon: float, lat: float) -> int:
+    """As :func:`zones_at` for one point, but FAR unless it is on land."""
+    if not (_WEST < lon < _EAST and _SOUTH < lat < _NORTH):
+        return FAR
+    zone = int(_map()[int((lat - _SOUTH) * _CELLS_PER_DEGREE + 1), int((lon - _WEST) * _CELLS_PER_DEGREE + 1)])
+    return FAR if zone & 3 == Ground.OFF else zone
 
 
 def is_on_land(zones: Zones) -> NDArray[np.bool_]:

@@ -12,18 +12,34 @@ from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+from pyproj.exceptions import ProjError
 
+from ..errors import InputError
+from ..i18n import tr
 from ._cache import CachedFile
 from ._datums import Datum
-from ._pipeline import Floats, Steps, as_pipeline, inverted
+from ._pipeline import (
+    SWAP_AXES,
+    TO_DEGREES,
+    TO_RADIANS,
+    Floats,
+    Steps,
+    as_pipeline,
+    grids_word,
+    inverted,
+    run,
+    run_point,
+)
 from ._regions import Zones
+from ._shift_table import ShiftTable
 
 __all__ = ["Area", "Box", "Cells", "InZones", "Leg", "Mask", "Route", "grids_option", "shift_step"]
 
 Mask = NDArray[np.bool_]
 # How far the approximate place of a point may be from the true one.
 _PLACE_DOUBT_DEG = 0.001
-_SWAP = "+proj=axisswap +order=2,1"
+# For fewer points than this, PROJ is quicker than a table of shifts.
+_TABLE_FROM = 500
 
 
 class Area(Protocol):
@@ -107,8 +123,7 @@ class Cells:
 
 def grids_option(files: Sequence[CachedFile]) -> str:
     """The ``+grids`` word of a step."""
-    paths = ",".join(file.for_proj for file in files)
-    return f'+grids="{paths}"' if any(mark.isspace() or mark == "=" for mark in paths) else f"+grids={paths}"
+    return grids_word(file.for_proj for file in files)
 
 
 def shift_step(files: Sequence[CachedFile]) -> str:
@@ -128,6 +143,8 @@ class Leg:
     warnings: tuple[str, ...] = ()
     areas: tuple[Area, ...] = ()
     files: tuple[CachedFile, ...] = ()
+    tables: tuple[tuple[str, ShiftTable], ...] = ()
+    """Forward steps, each with a table that does the same."""
 
     def reversed(self) -> Leg:
         """The same method, the other way."""
@@ -153,13 +170,13 @@ class Route:
     """The same from degrees on the source datum, where the route of a point is chosen."""
     areas: tuple[Area, ...] = field(repr=False)
     files: tuple[CachedFile, ...] = field(repr=False)
+    tables: tuple[tuple[str, ShiftTable], ...] = field(repr=False)
     north_first: tuple[bool, bool] = field(repr=False)
 
     @property
     def grid_files(self) -> tuple[Path, ...]:
         """The compiled grids that the pipeline reads. Asking for them writes them again if the cache was emptied."""
-        for file in self.files:
-            file.restore()
+        self._restore()
         return tuple(file.path for file in self.files)
 
     @property
@@ -173,10 +190,51 @@ class Route:
 
         It is the same as :attr:`pipeline` unless a CRS is north first, as EPSG:4326 and EPSG:6707 are.
         """
-        before, after = ([_SWAP] * swapped for swapped in self.north_first)
+        before, after = ([SWAP_AXES] * swapped for swapped in self.north_first)
         return self._text((*before, *self.steps, *after))
 
-    def _text(self, steps: Steps) -> str:
+    def run(self, geographic: Sequence[Floats]) -> Sequence[Floats]:
+        """Flat arrays of degrees on the source datum, and of heights if it changes them, to the target CRS."""
+        self._restore()
+        try:
+            if not self.tables or geographic[0].size < _TABLE_FROM:
+                return run(self.onward_steps, *geographic)
+            moved = self._run_by_tables(geographic)
+            left = np.flatnonzero(~np.isfinite(moved[0]))
+            for values, more in zip(moved, run(self.onward_steps, *(values[left] for values in geographic))):
+                values[left] = more
+        except ProjError as error:
+            raise self._failure(error) from error
+        return moved
+
+    def run_point(self, geographic: Sequence[float]) -> Sequence[float]:
+        """As :meth:`run`, for one point."""
+        self._restore()
+        try:
+            return run_point(self.onward_steps, *geographic)
+        except ProjError as error:
+            raise self._failure(error) from error
+
+    def _run_by_tables(self, coordinates: Sequence[Floats]) -> Sequence[Floats]:
+        tables = dict(self.tables)
+        waiting: Steps = ()
+        for step in self.onward_steps:
+            table = tables.get(step.removeprefix("+inv "))
+            if table is None:
+                waiting += (step,)
+                continue
+            lon, lat, *height = run((*waiting, TO_DEGREES), *coordinates)
+            coordinates = (*table.moved(lon, lat, is_forward=step in tables), *height)
+            waiting = (TO_RADIANS,)
+        return run(waiting, *coordinates)
+
+    def _failure(self, error: ProjError) -> InputError:
+        return InputError(tr("PROJ cannot run {name}: {reason}", name=self.name, reason=error))
+
+    def _restore(self) -> None:
         for file in self.files:
             file.restore()
+
+    def _text(self, steps: Steps) -> str:
+        self._restore()
         return as_pipeline(steps)

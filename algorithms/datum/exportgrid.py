@@ -1,0 +1,91 @@
+"""IGM's grids as NTv2 and GTX."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from ...core.i18n import tr
+from .. import conversion, parameters
+from ..base import Algorithm, Run
+from ._grids import required_grids
+
+__all__ = ["ExportGrid"]
+
+
+class ExportGrid(Algorithm):
+    ID = "exportgrid"
+    GROUP = "grids"
+    TAGS = "igm, ntv2, gsb, gtx, geoid, geoide, grigliati, gk2, gr2, proj, postgis, esporta"
+
+    def title(self) -> str:
+        return tr("Export IGM grids as NTv2 and GTX")
+
+    def help(self) -> list[str]:
+        return [
+            tr("Joins IGM's grid files into one NTv2 grid, and one GTX geoid, which PROJ, GDAL and PostGIS read."),
+            tr(
+                "Only the datums of the two CRSs matter to the grid. The log gives the whole pipeline between the "
+                "CRSs, for cct and for the -ct option of ogr2ogr and gdalwarp. Gaps between sheets stay gaps."
+            ),
+            tr(
+                "IGM's geoid is for ETRF89 heights. If yours come from today's GNSS networks, choose ETRF2000, which "
+                "adds the height shift of the GK files."
+            ),
+            tr("The exported files hold IGM's data, so the terms on which you bought them still apply."),
+        ]
+
+    def parameters(self) -> list[Any]:
+        return [
+            conversion.grids_parameter(),
+            parameters.crs("SOURCE_CRS", tr("Source CRS")),
+            conversion.target_crs_parameter(),
+            parameters.choice(
+                "GEOID_FRAME", tr("Frame of the ellipsoidal heights, for the geoid"), ["ETRF89", "ETRF2000"]
+            ),
+            parameters.file_output("OUTPUT", tr("NTv2 grid"), "NTv2 (*.gsb)"),
+            parameters.file_output("GEOID_OUTPUT", tr("Geoid"), "GTX (*.gtx)", optional=True),
+            parameters.text_output("PIPELINE", tr("PROJ pipeline")),
+            conversion.outputs(),
+        ]
+
+    def execute(self, run: Run) -> dict[str, Any]:
+        datum = core.datum
+        grids = required_grids(run)
+        source, target = (run.system(run.crs(name)) for name in ("SOURCE_CRS", "TARGET_CRS"))
+        path = run.file("OUTPUT")
+        if path is None:
+            raise run.refusal("OUTPUT", tr("a value is needed."))
+        export = datum.export_ntv2(grids, source, target, path)
+        run.info(
+            tr(
+                "{name}: accuracy {accuracy:g} m. The export departs from IGM's files by {error:.1f} mm at most.",
+                name=export.name,
+                accuracy=export.accuracy_m,
+                error=export.resampling_m * 1000,
+            )
+        )
+        run.warn(*export.warnings)
+        final = run.destinations.results["OUTPUT"]
+        pipeline, for_gdal = (datum.exported_pipeline(source, target, final, flag) for flag in (False, True))
+        run.info(tr("PROJ pipeline: {pipeline}", pipeline=pipeline))
+        if for_gdal != pipeline:
+            run.info(tr("The same for GDAL's -ct, north first: {pipeline}", pipeline=for_gdal))
+        if "," in str(final):
+            run.warn(tr("PROJ cannot read a grid whose path holds a comma. Move the file before you use it there."))
+        if geoid_path := run.file("GEOID_OUTPUT"):
+            if geoid_path.suffix.lower() != ".gtx":
+                raise run.refusal("GEOID_OUTPUT", tr("PROJ knows this format by its ending. End the name in .gtx."))
+            frame = run.choice("GEOID_FRAME", [datum.Datum.ETRF89, datum.Datum.ETRF2000])
+            geoid = datum.export_geoid(grids, geoid_path, frame)
+            run.info(
+                tr(
+                    "Geoid {name}, for ellipsoidal heights on {frame}: accuracy {accuracy:g} m. PROJ carries it on for "
+                    "2' past its edges, where it should not be trusted.",
+                    name=geoid.name,
+                    frame=frame.label,
+                    accuracy=geoid.accuracy_m,
+                )
+            )
+            run.warn(*geoid.warnings)
+        return {"PIPELINE": pipeline, "OPERATION": export.name, "ACCURACY": export.accuracy_m}

@@ -1,0 +1,61 @@
+"""What the user's grids cover."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from ...core.i18n import tr
+from .. import conversion, parameters, shapes, styles
+from ..base import Algorithm, Run
+from ..compat import qgis_crs
+from ._grids import required_grids
+
+__all__ = ["GridCoverage"]
+
+_FIELDS = {"file": str, "kind": str, "part": str, "content": str, "accuracy_m": float, "path": str}
+
+
+def _style(layer: Any) -> None:
+    styles.rules(
+        layer,
+        [
+            (tr("IGM shifts"), "part = 'shift' AND kind <> 'NTv2'", styles.fill(styles.BLUE, 0.12)),
+            (tr("IGM geoid"), "part = 'geoid'", styles.fill(styles.GREEN, 0.08, 0.2)),
+            ("NTv2", "kind = 'NTv2'", styles.fill(styles.RED, 0.04)),
+        ],
+    )
+    styles.label(layer, "if(part = 'shift', \"file\", NULL)")
+
+
+class GridCoverage(Algorithm):
+    ID = "gridcoverage"
+    GROUP = "grids"
+    TAGS = "igm, ntv2, grigliati, copertura, coverage, footprint, quadro d'unione"
+
+    def title(self) -> str:
+        return tr("Draw the coverage of grids")
+
+    def help(self) -> list[str]:
+        return [
+            tr("Draws the area of each grid file, so that you can see which sheets a job still needs."),
+            tr(
+                "An IGM file gives two rectangles: its shifts, and its geoid, which is smaller. Heights can be changed "
+                "only within the geoid's. Every file is checked on the way, and a damaged one is named with its line."
+            ),
+        ]
+
+    def parameters(self) -> list[Any]:
+        return [conversion.grids_parameter(), parameters.layer_output("OUTPUT", tr("Coverage of the grids"), "polygon")]
+
+    def execute(self, run: Run) -> None:
+        grids = required_grids(run)
+        crs = qgis_crs(core.datum.Datum.ETRF2000.geographic_crs)
+        sink = run.sink("OUTPUT", _FIELDS, "Polygon", crs, style=_style)
+        for done, area in enumerate(grids.coverage):
+            part = "geoid" if area.is_geoid else "shift"
+            attributes = [area.path.name, area.kind, part, area.content, area.accuracy_m, str(area.path)]
+            sink.add(attributes, shapes.polygon(*area.outline()))
+            run.progress(done / len(grids.coverage))
+        run.info(tr("Grid files: {count}.", count=len({area.path for area in grids.coverage})))
+        run.warn(*grids.caveats)

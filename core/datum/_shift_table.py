@@ -1,0 +1,65 @@
+"""A mosaic's shifts laid out for large arrays.
+
+PROJ looks for each point's rectangle among those of the mosaic, and reads its nodes through a small cache. A table of
+cells gives the same bilinear values several times faster. It answers only within whole cells; PROJ keeps the last
+word on every point that it leaves out.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._pipeline import Floats
+
+__all__ = ["ShiftTable"]
+
+# The steepest grid that the reader accepts gains a factor of a few hundred at each round.
+_INVERSE_ROUNDS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftTable:
+    """For each cell, with a frame of empty ones: the four bilinear coefficients of east + i north, in degrees."""
+
+    south: float
+    west: float
+    lat_step: float
+    lon_step: float
+    coefficients: NDArray[np.complex128] = field(repr=False)
+
+    @staticmethod
+    def of(corner: tuple[float, float, float, float], seconds: Floats, cells: NDArray[np.bool_]) -> ShiftTable:
+        """From south, west and the two steps, the latitude and longitude shifts at the nodes, and the covered cells."""
+        north, east = seconds.astype(np.float32).astype(np.float64) / 3600  # as NTv2 stores them
+        nodes = east + 1j * north
+        south_west, south_east, north_west, north_east = nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, :-1], nodes[1:, 1:]
+        twist = north_east - north_west - south_east + south_west
+        coefficients = np.stack([south_west, south_east - south_west, north_west - south_west, twist])
+        void = complex(np.nan, np.nan)
+        framed = np.pad(np.where(cells, coefficients, void), ((0, 0), (1, 1), (1, 1)), constant_values=void)
+        return ShiftTable(*corner, framed)
+
+    def _at(self, lon: Floats, lat: Floats) -> NDArray[np.complex128]:
+        _, rows, columns = self.coefficients.shape
+        up = np.fmin(np.fmax((lat - self.south) / self.lat_step + 1, 0), rows - 1)
+        across = np.fmin(np.fmax((lon - self.west) / self.lon_step + 1, 0), columns - 1)
+        row, column = up.astype(np.intp), across.astype(np.intp)
+        up -= row
+        across -= column
+        cell = row * columns + column
+        base, eastward, northward, twist = (table.take(cell) for table in self.coefficients)
+        return base + eastward * across + (northward + twist * across) * up
+
+    def moved(self, lon: Floats, lat: Floats, is_forward: bool) -> tuple[Floats, Floats]:
+        """Degrees shifted one way or the other; NaN for a point that leaves the covered cells."""
+        if is_forward:
+            shift = self._at(lon, lat)
+            return lon + shift.real, lat + shift.imag
+        new_lon, new_lat = lon, lat
+        for _ in range(_INVERSE_ROUNDS):
+            shift = self._at(new_lon, new_lat)
+            new_lon, new_lat = lon - shift.real, lat - shift.imag
+        return new_lon, new_lat
