@@ -16,6 +16,7 @@ MARGIN_DEG = 0.11
 TOLERANCE_DEG = 0.025
 # Islands this close to the coast, such as San Pietro and La Maddalena, count as part of it.
 INSHORE_DEG = 0.13
+CAPRI = "POLYGON ((14.20 40.535, 14.27 40.545, 14.20 40.565, 14.20 40.535))"  # too small for the world map
 
 
 def main(world_map: str) -> None:
@@ -28,7 +29,7 @@ def main(world_map: str) -> None:
     lines = ["outline,lon,lat"]
     for name, part in zip(("mainland", "sicily", "sardinia"), parts):
         land = part.Clone()
-        for islet in parts[3:]:
+        for islet in [*parts[3:], ogr.CreateGeometryFromWkt(CAPRI)]:
             if islet.Distance(part) < INSHORE_DEG:
                 land = land.Union(islet)
         outline = land.Buffer(MARGIN_DEG).SimplifyPreserveTopology(TOLERANCE_DEG)
