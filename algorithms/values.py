@@ -134,6 +134,8 @@ def acceptable(parameter: Any, value: Any, context: QgsProcessingContext) -> Non
         _number(parameter, plain)
     elif parameter.metadata().get("is_table") and file_of(plain, context):
         return
+    elif kind == "file" and isinstance(plain, str):
+        return  # QGIS would refuse a folder of grids for its ending. The reader names what is wrong with a path.
     elif not parameter.checkValueIsAcceptable(plain if isinstance(value, Path) else value, context):
         if kind in ("source", "raster", "vector", "layer"):
             raise _refusal(parameter, tr("'{value}' cannot be opened. Check the path and the format.", value=plain))
