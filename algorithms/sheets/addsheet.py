@@ -65,7 +65,8 @@ class AddSheet(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        source, series = run.source(), run.choice("SERIES", core.sheets.Series)
+        series: core.sheets.Series = run.choice("SERIES", core.sheets.Series)
+        source = run.source()
         crs = conversion.source_crs(run, source.sourceCrs())
         locator = core.sheets.Locator(series, definition(crs), conversion.read_grids(run), run.flag("FALLBACK"))
         run.info(*locator.operation.notes)

@@ -61,7 +61,8 @@ class LocateSheets(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        series, kind = run.choice("SERIES", core.sheets.Series), run.choice("GEOMETRY", ("MultiPolygon", "Point"))
+        series: core.sheets.Series = run.choice("SERIES", core.sheets.Series)
+        kind: str = run.choice("GEOMETRY", ("MultiPolygon", "Point"))
         frames, crs = open_frames(run, series, conversion.read_grids(run))
         table = run.table(core.sheets.code_columns(series), headerless=core.sheets.bare_codes, geometry=())
         run.info(tr("The codes are read from the column '{name}'.", name=table.first.heading("sheet_code")))

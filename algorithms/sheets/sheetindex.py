@@ -69,7 +69,8 @@ class SheetIndex(Algorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        series, grids = run.choice("SERIES", core.sheets.Series), conversion.read_grids(run)
+        series: core.sheets.Series = run.choice("SERIES", core.sheets.Series)
+        grids = conversion.read_grids(run)
         frames, crs = open_frames(run, series, grids)
         index = _chosen(run, series, grids)
         sink = run.sink("OUTPUT", _FIELDS, "Polygon", crs, style=index_style(series))

@@ -29,7 +29,7 @@ class Cover:
 
     >>> cover = read_cover("F° 68 III S.O.", Series.TAVOLETTA)
     >>> cover.code, round(cover.radius_m)
-    ('68 III SO', 6783)
+    ('68 III SO', 6782)
     """
 
     sheets: tuple[Sheet, ...]

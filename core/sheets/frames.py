@@ -82,7 +82,8 @@ class Frames:
 
     def points(self, points: Sequence[tuple[float, float]]) -> list[Outline]:
         """Each longitude and latitude as an outline of one vertex."""
-        return self._converted(*np.reshape(points, (-1, 2)).T, list(range(1, len(points) + 1)))
+        longitude, latitude = np.reshape(points, (-1, 2)).T
+        return self._converted(longitude, latitude, list(range(1, len(points) + 1)))
 
     def _converted(self, longitude: np.ndarray, latitude: np.ndarray, ends: list[int]) -> list[Outline]:
         if not ends:

@@ -194,7 +194,7 @@ class Locator:
         """For each feature, the sheets of those vertices that no error of the conversion could move out of them."""
         paths = [[path for shape in shapes for path in shape.paths] for shapes in features]
         vertices = np.concatenate([np.empty((0, 2)), *(path for each in paths for path in each)])
-        result = self.operation.transform(*vertices.T, strict=False)
+        result = self.operation.transform(vertices[:, 0], vertices[:, 1], strict=False)
         found = self._lattice.locate(result.x, result.y)
         is_clear = ~self._lattice.near_edge(result.x, result.y, result.accuracy_m + _CLEAR_M) & (result.route >= 0)
         ends = np.cumsum([0, *(sum(map(len, each)) for each in paths)]).tolist()

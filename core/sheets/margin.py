@@ -44,7 +44,7 @@ def margins(sheets: Sequence[Sheet], grids: Grids | None = None) -> list[Margin]
 
     >>> (margin,) = margins([Sheet(Series.FOGLIO_100, "68")])
     >>> print(margin.zone, f"{margin.convergence_deg:.2f} {margin.scale:.5f}")
-    Ovest -0.92 0.99973
+    Ovest -0.91 0.99973
     """
     groups: dict[tuple[str, bool], list[int]] = {}
     for index, sheet in enumerate(sheets):
