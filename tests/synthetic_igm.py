@@ -66,7 +66,7 @@ def write_italy(folder, count=700):
     for row in range(int(12.2 * 5)):
         for column in range(int(12.4 * 3)):
             lon, lat = 6.5 + column / 3, 35.1 + row / 5
-            routes = operation.transform([lon - 0.07, lon + 0.07], [lat - 0.04, lat + 0.04], strict=False).route
+            routes = operation.transform([lon - 0.15, lon + 0.15], [lat - 0.09, lat + 0.09], strict=False).route
             if any(route >= 0 and not operation.routes[route].warning for route in routes) and len(middles) < count:
                 first_row = round((lat - SHIFT_ORIGIN[0]) / SHIFT_STEP[0] - 2.5)
                 first_column = round((lon - SHIFT_ORIGIN[1]) / SHIFT_STEP[1] - 2.5)

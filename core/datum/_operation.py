@@ -116,8 +116,11 @@ class Operation:
         converted = [np.empty(values.size) for values in moving]
         route = np.empty(points[0].size, dtype=np.int16)
 
+        doubts: list[int] = []
+
         def work(batch: slice) -> None:
-            self._convert([values[batch] for values in moving], [values[batch] for values in converted], route[batch])
+            inputs, outputs = ([values[batch] for values in arrays] for arrays in (moving, converted))
+            doubts.append(self._convert(inputs, outputs, route[batch]))
 
         for_each_batch(route.size, work)
         refused = np.flatnonzero(route < 0)
@@ -128,7 +131,14 @@ class Operation:
         new_x, new_y, *new_z = (values.reshape(shape)[()] for values in converted)
         refused_points = tuple(values[refused] for values in moving)
         result = Result(
-            new_x, new_y, new_z[0] if new_z else None, route.reshape(shape)[()], self, refused, refused_points
+            new_x,
+            new_y,
+            new_z[0] if new_z else None,
+            route.reshape(shape)[()],
+            self,
+            refused,
+            refused_points,
+            sum(doubts),
         )
         if strict and refused.size:
             message = result.problem(refused[0])
@@ -210,8 +220,8 @@ class Operation:
             accepted &= (geographic[2] >= low) & (geographic[2] <= high)
         return geographic, place, zones, accepted
 
-    def _convert(self, points: list[Floats], converted: list[Floats], taken: NDArray[np.int16]) -> None:
-        """Fill ``converted`` and ``taken`` for one batch."""
+    def _convert(self, points: list[Floats], converted: list[Floats], taken: NDArray[np.int16]) -> int:
+        """Fill ``converted`` and ``taken`` for one batch, and count the converted points whose zone is in doubt."""
         taken.fill(-1)
         with np.errstate(all="ignore"):
             geographic, place, zones, pending = self._locate(points)
@@ -234,6 +244,7 @@ class Operation:
                 done = np.isfinite(sum(moved[1:], moved[0]))
                 taken[chosen] = np.where(done, index, -1)
                 pending[chosen] = ~done
+            return int(np.count_nonzero(self._judge.doubts(points[0], points[1], zones) & (taken >= 0)))
 
 
 @functools.lru_cache(maxsize=64)

@@ -61,7 +61,12 @@ class Request:
                 point=point,
                 grids=self.grids.name,
             )
-            return " ".join([outside, *self.grids.caveats])
+            caveats = list(self.grids.caveats)
+            if self.geoid:
+                caveats.append(tr("It may instead be outside the geoid {geoid}.", geoid=self.geoid.name))
+            elif self.grids.geoids and self.heights in (Heights.TO_ORTHOMETRIC, Heights.TO_ELLIPSOIDAL):
+                caveats.append(tr("Heights need the geoid of an IGM file, which covers less than its shifts."))
+            return " ".join([outside, *caveats])
         if self.geoid:
             return tr(
                 "{point} is outside the geoid {geoid}. Choose a geoid that covers it.",

@@ -38,6 +38,11 @@ def _lands_in_italy(system: ReferenceSystem, x: Floats, y: Floats, within: Box |
     return lands & within.holds(lon, lat) if within else lands
 
 
+def _is_well_abroad(lon: Floats, lat: Floats) -> Mask:
+    """Where one UTM zone read as the other lands: in the sea west of Corsica, and from Slovenia down Dalmatia."""
+    return ((lon < 7.4) & (lat < 43.0)) | ((lon > 14.4) & (lat > 44.6 - 0.65 * (lon - 14.4)) & (lat > 42.6))
+
+
 def _area_of_use(system: ReferenceSystem) -> Box | None:
     area = system.crs.area_of_use
     if area is None and system.authid:
@@ -89,7 +94,25 @@ class Judge:
         if self._has_gauss_boaga_zone and accepted.any():
             for slipped, _ in self._other_zones(x, y):
                 accepted &= ~slipped
+        if self.italy_only and self._is_utm_of_italy:
+            abroad = np.flatnonzero(accepted & _is_well_abroad(lon, lat))
+            accepted[abroad] = ~self._in_other_utm_zone(x[abroad], y[abroad])
         return accepted
+
+    def doubts(self, x: Floats, y: Floats, zones: Zones) -> Mask:
+        """Which points lie off Italy's soil, and would be on it in the other UTM zone. They may still be right."""
+        doubted = np.zeros(x.shape, dtype=bool)
+        if self._is_utm_of_italy:
+            off = np.flatnonzero(~is_on_land(zones) & (zones != FAR))
+            doubted[off] = self._in_other_utm_zone(x[off], y[off])
+        return doubted
+
+    def _in_other_utm_zone(self, x: Floats, y: Floats) -> Mask:
+        """For points that are off Italy's soil in their own zone."""
+        if not x.size:
+            return np.zeros(0, dtype=bool)
+        west, east = ReferenceSystem.of("EPSG:7791"), ReferenceSystem.of("EPSG:7792")
+        return _lands_in_italy(west, x, y, _WEST_ZONE) | _lands_in_italy(east, x, y, _EAST_ZONE)
 
     @functools.cached_property
     def _has_gauss_boaga_zone(self) -> bool:
@@ -136,6 +159,8 @@ class Judge:
         yield from self._slips(x, y)
         if self.source.is_geocentric:
             return
+        if self._is_utm_of_italy:
+            yield self._in_other_utm_zone(x, y), tr("They fit another UTM zone: 32 is west of 12°, and 33 east of it.")
         if self.source.is_geographic and max(abs(x[0]), abs(y[0])) > 360:
             yield np.array([True]), tr("They look like metres, not degrees: choose the projected CRS that they are in.")
         greenwich = ReferenceSystem.of(Datum.ROMA40.geographic_crs)

@@ -30,6 +30,8 @@ class Result:
     operation: Operation = field(repr=False)
     _refused: NDArray[np.intp] = field(repr=False)
     _refused_points: tuple[Floats, ...] = field(repr=False)
+    zone_doubts: int = 0
+    """How many points lie at sea or abroad, and would be on Italian soil in the other UTM zone."""
 
     @property
     def accuracy_m(self) -> Floats:
@@ -50,10 +52,12 @@ class Tally:
     def __init__(self, operation: Operation) -> None:
         self.operation = operation
         self._counts = np.zeros(len(operation.routes), dtype=np.int64)
+        self._zone_doubts = 0
 
     def add(self, result: Result) -> None:
         """Count the points of ``result`` that were converted."""
         self._counts += np.bincount(np.ravel(result.route) + 1, minlength=self._counts.size + 1)[1:]
+        self._zone_doubts += result.zone_doubts
 
     @property
     def used(self) -> list[tuple[Route, int]]:
@@ -67,7 +71,8 @@ class Tally:
     @property
     def name(self) -> str:
         """The names of the routes used; with no point, that of the first route."""
-        return "; ".join(dict.fromkeys(route.name for route in self._routes))
+        first, *others = dict.fromkeys(route.name for route in self._routes)
+        return "; ".join([first, *(name.partition(": ")[2] for name in others)])  # the two datums only once
 
     @property
     def accuracy_m(self) -> float:
@@ -90,6 +95,14 @@ class Tally:
     def warnings(self) -> list[str]:
         """For the log: what the user must know of the operation, and of the routes used."""
         warnings = list(self.operation.warnings)
+        if self._zone_doubts:
+            warnings.append(
+                tr(
+                    "Points at sea or abroad that would be on Italian soil in the other UTM zone: {count}. Check the "
+                    "zone of the source CRS.",
+                    count=self._zone_doubts,
+                )
+            )
         fallen = [(route, count) for route, count in self.used if route.is_fallback]
         if fallen:
             warnings.append(

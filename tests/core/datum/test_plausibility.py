@@ -23,6 +23,8 @@ from caposaldo.core.errors import CoordinateError
         (3003, 7791, (1476918, 45062199), "cannot be in"),  # once round the globe
         (3003, 7791, (0, 0), "Check the source CRS"),
         (7791, 3003, (1476918, 5062199), "west zone"),
+        (23032, 7791, (290000, 4640000), "another UTM zone"),  # Rome, west of Corsica
+        (7792, 6706, (514000, 5034000), "another UTM zone"),  # Milan, in Croatia
         (23033, 7792, (2389238, 4690935), "east zone"),
         (32632, 4326, (1476918, 5062199), "west zone"),
         (32632, 4326, (8.7, 45.7), "degrees, not metres"),
@@ -56,6 +58,13 @@ def test_all_italy_converts_in_any_zone(crs):
 @pytest.mark.parametrize(("source", "target"), [(4326, 3857), (4326, 32618), (4269, 26918)])
 def test_global_crss_work_far_from_italy(source, target):
     assert np.isfinite(Operation.between(source, target).transform(-74, 40.7).x)
+
+
+def test_a_point_at_sea_that_fits_the_other_utm_zone_is_converted_with_a_warning():
+    operation = Operation.between(7792, 6706)
+    tally = Tally(operation)
+    tally.add(operation.transform([290000, 510000], [4640000, 4340000]))  # Rome; Cagliari, which is in zone 32
+    assert [text.split(".")[0][-17:] for text in tally.warnings()] == ["other UTM zone: 1"]
 
 
 def test_an_error_counts_the_points_and_names_the_first():

@@ -1,0 +1,88 @@
+"""Print the table of docs/accuracy.md: each method's error on points known in two datums.
+
+CAPOSALDO_REFERENCE=/path/to/reference python scripts/datum_accuracy.py
+"""
+
+from __future__ import annotations
+
+import csv
+import importlib
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pyproj
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT))
+datum = importlib.import_module("core.datum")
+
+
+def error_m(row: dict[str, str], grids: object) -> tuple[float, float]:
+    """The horizontal error and the stated accuracy."""
+    operation = datum.Operation.between(int(row["epsg_a"]), int(row["epsg_b"]), grids)
+    result = operation.transform(float(row["x_a"]), float(row["y_a"]))
+    target = operation.target
+    ours, known = target.to_geographic(result.x, result.y), target.to_geographic(float(row["x_b"]), float(row["y_b"]))
+    return target.geod.inv(*map(float, ours + known))[2], float(result.accuracy_m)
+
+
+def read(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def groups(reference: Path) -> dict[str, list[dict[str, str]]]:
+    """The points, by the row of the table that they make."""
+    found: dict[str, list[dict[str, str]]] = {}
+    for row in read(reference / "datum" / "double_points.csv"):
+        pair = " to ".join(datum.ReferenceSystem.of(int(row[code])).datum.label for code in ("epsg_a", "epsg_b"))
+        found.setdefault(f"{pair} | {row['area']}", []).append(row)
+    for row in read(reference / "helmert" / "liguria_3003_to_7791.csv"):
+        point = {
+            "epsg_a": "3003",
+            "x_a": row["x1"],
+            "y_a": row["y1"],
+            "epsg_b": "7791",
+            "x_b": row["x2"],
+            "y_b": row["y2"],
+        }
+        found.setdefault("Roma40 to ETRF2000 | Liguria", []).append(point)
+    return dict(sorted(found.items()))
+
+
+def main(reference: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("NadRoma40.gsb", "NadED50.gsb"):
+            shutil.copy(reference / "grids" / "ntv2" / name, folder)
+        globo = datum.Grids.from_path(folder)
+    print("| Datums | Area | Points | No grid: worst | stated | Globo's NTv2: worst | stated |")
+    print("|---|---|--:|--:|--:|--:|--:|")
+    for name, rows in groups(reference).items():
+        cells = []
+        for grids in (None, globo):
+            worst, stated = np.max([error_m(row, grids) for row in rows], axis=0)
+            cells += [f"{worst:.2f}", f"{stated:g}"]
+        print(f"| {name} | {len(rows)} | {' | '.join(cells)} |")
+    stations = [row for rows in groups(reference).values() for row in rows if row.get("h_a") and row.get("h_b")]
+    steps = [float(row["h_b"]) - float(row["h_a"]) for row in stations]
+    print(f"\nETRF2000 less ETRF89 heights, {len(steps)} stations: {min(steps):.2f} to {max(steps):.2f} m")
+    down = datum.Operation.between(7791, 7791, heights=datum.Heights.TO_ORTHOMETRIC)
+    print(f"EGM96 at Borgo Ticino: {down.transform(476891.857, 5062180.044, 307.950).z - 261.502:+.2f} m")
+
+    lon, lat = (degrees.ravel() for degrees in np.meshgrid(np.arange(6.5, 18.7, 0.02), np.arange(35.2, 47.2, 0.02)))
+    plain = datum.Operation.between(4265, 4670)
+    by_parameters = plain.transform(lon, lat, strict=False)
+    on_land = np.array([*(not route.warning for route in plain.routes), False])[by_parameters.route]
+    raw = pyproj.Transformer.from_pipeline(datum.Operation.between(4265, 4670, globo).routes[0].pipeline)
+    apart = plain.target.geod.inv(*raw.transform(lon, lat), by_parameters.x, by_parameters.y)[2]
+    for name, side in (("west", lon < 14.94), ("east", lon >= 14.94)):
+        median, high, worst = np.percentile(apart[on_land & side], [50, 95, 100])
+        print(f"NadRoma40 less parameters, {name} of 15°: median {median:.1f}, 95% {high:.1f}, worst {worst:.0f} m")
+
+
+if __name__ == "__main__":
+    main(Path(os.environ["CAPOSALDO_REFERENCE"]))
