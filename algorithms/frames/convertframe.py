@@ -26,7 +26,7 @@ class ConvertFrame(Algorithm):
         return [
             tr("Converts GNSS coordinates among the ITRF, IGS and ETRF frames, at the epoch when they were measured."),
             tr(
-                "Precise point positioning gives ITRF coordinates, which in Italy are now about 0.9 m from ETRF2000 "
+                "Precise point positioning gives ITRF coordinates, which in Italy are now about 1 m from ETRF2000 "
                 "and drift 2.5 cm more each year. RDN2008 is ETRF2000 at the epoch 2008.0: to reach it, set that "
                 "target epoch and give velocities, in the columns vx, vy, vz or ve, vn, vu, or one for all the points."
             ),

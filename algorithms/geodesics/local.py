@@ -58,6 +58,8 @@ class GeodeticCoordinates(Algorithm):
         ground, crs = _ground.read_ground(run, table.crs if form == "position" or not given else given[1])
         origin = core.geodesics.Origin(ground.ellipsoid, *_ground.place_of(run, "ORIGIN", ground))
         unit = _ground.azimuth_unit(run, table.first) if form == "polar" else run.angle_unit()
+        if form == "rectangular" and table.first.heading("x").lower() == "x":
+            run.warn(tr("The column x is read as east. The cadastre calls north X: for its lists, swap the fields."))
         sink = run.sink("OUTPUT", dict.fromkeys(_FIELDS, float), "Point", crs, after=table.fields)
         read = inputs.coordinate_reader(run, table, ground.system)
 

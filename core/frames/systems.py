@@ -33,7 +33,7 @@ class Notation:
         if not (shape and np.allclose((shape.semi_major_metre, shape.inverse_flattening), _GRS80, rtol=0, atol=1e-5)):
             raise InputError(
                 tr(
-                    "{crs} is not on the ellipsoid of the ITRF and ETRF frames. Use 'Convert layer' or 'Convert list' "
+                    "{crs} is not on the ellipsoid of the ITRF and ETRF frames. Use 'Convert a layer' "
                     "to go between it and RDN2008, which is ETRF2000 at 2008.0.",
                     crs=system.name,
                 )
@@ -75,7 +75,7 @@ class Notation:
         return [
             tr(
                 "The CRS {crs} is not one of {frame}, in which these coordinates are taken to be. Check the frame: "
-                "an ITRF and an ETRF are now almost a metre apart.",
+                "an ITRF and an ETRF are now about a metre apart.",
                 crs=self.system.name,
                 frame=frame.name,
             )

@@ -109,3 +109,10 @@ def test_packed_angles_are_read_when_chosen(run, tmp_path):
     (path := tmp_path / "packed.csv").write_text("lon1,lat1,lon2,lat2\n-73.4644,40.3823,103.5922,1.2133\n")
     (row,) = rows(run("geodesicinverse", INPUT=str(path), ELLIPSOID="WGS84", ANGLE_FORMAT=1)["OUTPUT"])
     assert row["distance_m"] == pytest.approx(15347628, abs=0.5)
+
+
+def test_rectangular_x_is_east_and_the_log_says_so(run, tmp_path):
+    (path := tmp_path / "local.csv").write_text("id,X,Y\n1,1000,0\n")
+    result = run("geodeticcoordinates", INPUT=str(path), FORM=2, ORIGIN="9,45", ELLIPSOID="Bessel")
+    assert rows(result["OUTPUT"])[0]["azimuth_deg"] == pytest.approx(90)
+    assert "calls north X" in result.warnings
