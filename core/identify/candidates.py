@@ -196,8 +196,8 @@ class Evidence:
             doubts.append(
                 tr(
                     "The datum is not known: ED50 and WGS84 cannot be told apart by these coordinates, and the wrong "
-                    "one moves the data by up to some 200 m. To settle it, give as the near point one of the data's own "
-                    "points, picked on a map or an orthophoto."
+                    "one moves the data by up to some 200 m. To settle it, give as the near point one of the data's "
+                    "own points, picked on a map or an orthophoto."
                 )
             )
         if best[0].distance_m > _NEAR_KM[1] * 1000:

@@ -47,7 +47,7 @@ def test_the_world_over_references_agree_with_geotrans():
     longitude, latitude = np.vstack([random.uniform((-180, -80), (180, 84), (2000, 2)), norway]).T
     oracle = mgrs.MGRS()
     known = [oracle.toMGRS(y, x) for x, y in zip(longitude, latitude)]
-    found = np.column_stack(locate_references([GridReference.parse(text, WGS84) for text in known]))
+    found = np.column_stack(locate_references([GridReference.parse(text, WGS84) for text in known], centre=True))
     expected = np.array([oracle.toLatLon(text)[::-1] for text in known])
     assert [each.text(spaced=False) for each in grid_references(*expected.T, WGS84)] == known
     assert pyproj.Geod(ellps="WGS84").inv(*found.T, *expected.T)[2].max() < 0.001
