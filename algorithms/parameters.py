@@ -68,6 +68,13 @@ _KINDS = {
 }
 
 
+class _AnyFile(QgsProcessingParameterFile):
+    """QGIS's dialogs refuse a path whose ending is not in the filter, as a folder of grids never is."""
+
+    def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
+        return bool((isinstance(value, str) and value) or super().checkValueIsAcceptable(value, context))
+
+
 def _finished(parameter: Any, help: str = "", advanced: bool = False, optional: bool = False) -> Any:
     """Every builder takes these three by keyword."""
     flags = QgsProcessingParameterDefinition.Flag
@@ -75,7 +82,8 @@ def _finished(parameter: Any, help: str = "", advanced: bool = False, optional: 
         parameter.setHelp(help)
     if advanced:
         parameter.setFlags(parameter.flags() | flags.FlagAdvanced)
-    if optional:
+    # qgis_process would ask for a field or a CRS even though it has a default.
+    if optional or (parameter.type() in ("field", "crs") and parameter.defaultValue()):
         parameter.setFlags(parameter.flags() | flags.FlagOptional)
     return parameter
 
@@ -128,7 +136,7 @@ def raster(name: str, label: str, **options: Any) -> Any:
 def file(name: str, label: str, kinds: str = "", **options: Any) -> Any:
     """An input file. ``kinds`` is a filter such as ``Leica GSI (*.gsi)``; any other ending is taken too."""
     filters = ";;".join(filter(None, [kinds, tr("All files") + " (*.*)"]))
-    return _finished(QgsProcessingParameterFile(name, label, fileFilter=filters), **options)
+    return _finished(_AnyFile(name, label, fileFilter=filters), **options)
 
 
 def folder(name: str, label: str, **options: Any) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -134,8 +134,6 @@ def acceptable(parameter: Any, value: Any, context: QgsProcessingContext) -> Non
         _number(parameter, plain)
     elif parameter.metadata().get("is_table") and file_of(plain, context):
         return
-    elif kind == "file" and isinstance(plain, str):
-        return  # QGIS would refuse a folder of grids for its ending. The reader names what is wrong with a path.
     elif not parameter.checkValueIsAcceptable(plain if isinstance(value, Path) else value, context):
         if kind in ("source", "raster", "vector", "layer"):
             raise _refusal(parameter, tr("'{value}' cannot be opened. Check the path and the format.", value=plain))
@@ -208,7 +206,7 @@ class Values:
             raise self.refusal(name, tr("'{value}' is neither yes nor no. Write 1 or 0.", value=value))
         return _FLAGS[value.strip().lower()] if isinstance(value, str) else bool(value)
 
-    def choice(self, name: str, options: Sequence[_Value] | Any) -> _Value:
+    def choice(self, name: str, options: Iterable[_Value]) -> _Value:
         """The member of ``options`` (a sequence or an Enum, in the parameter's order) chosen by number or by name."""
         return list(options)[_index(self._parameter(name), self.value(name))]
 

@@ -125,6 +125,7 @@ def test_the_readme_s_example_runs_and_leaves_the_user_s_profile_alone(tmp_path)
 
 
 def test_with_no_proj_database_the_plugin_loads_and_says_so(installed, tmp_path):
+    (tmp_path / "proj.db").write_text("damaged")
     said = convert(installed, check=False, PROJ_LIB=str(tmp_path), PROJ_DATA=str(tmp_path))
     assert "PROJ cannot read its database" in said
     assert "Traceback" not in said
