@@ -12,7 +12,6 @@ import numpy as np
 from osgeo import gdal, osr
 
 from caposaldo.core.datum import Operation
-from caposaldo.core.raster.output import CREATION_OPTIONS
 
 _SIDE = 8000
 _SCAN_SIDE = 15_000
@@ -36,22 +35,21 @@ def _image(path: Path, side: int, *, is_placed: bool) -> Path:
 
 
 def cases(folder: Path) -> Iterator[harness.Row]:
-    """gdalwarp gets the same pipeline, pixel, compression and threads, and an alpha band in place of the mask."""
+    """gdalwarp gets the same pipeline, pixel, layout and threads. It writes no mask of the empty edges."""
     source, output = _image(folder / "photo.tif", _SIDE, is_placed=True), folder / "converted.tif"
 
     def clear() -> None:
         output.unlink(missing_ok=True)
 
-    options = [word for option in CREATION_OPTIONS for word in ("-co", option)]
     for target, index, method in (("EPSG:25832", 0, "near"), ("EPSG:25833", 1, "bilinear")):
         pipeline = Operation.between("EPSG:3003", target).route_at(_WEST, _NORTH).gdal_pipeline
-        peer = ["gdalwarp", "-q", "-t_srs", target, "-ct", pipeline, "-tr", 0.2, 0.2, "-r", method, "-dstalpha"]
+        peer = ["gdalwarp", "-q", "-t_srs", target, "-ct", pipeline, "-tr", 0.2, 0.2, "-r", method, "-co", "TILED=YES"]
         parameters = {"INPUT": source, "TARGET_CRS": target, "RESAMPLING": index, "OUTPUT": output}
         yield harness.Row(
             f"convertraster, {_SIDE:,} x {_SIDE:,} RGB, 3003 to {target[5:]}, {method}",
             harness.algorithm("caposaldo:convertraster", parameters, clear),
             "gdalwarp",
-            harness.command([*peer, "-multi", "-wo", "NUM_THREADS=ALL_CPUS", *options, source, output], clear),
+            harness.command([*peer, "-multi", "-wo", "NUM_THREADS=ALL_CPUS", source, output], clear),
             "level",
         )
     source.unlink()

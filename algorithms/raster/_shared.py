@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
+
+from qgis.core import QgsPalettedRasterRenderer, QgsRasterLayer
 
 from ... import core
 from ...core.i18n import tr
@@ -10,6 +13,8 @@ from .. import parameters
 from ..run import Run
 
 __all__ = ["resampling_parameters", "write_warped"]
+
+_STYLE_MARK = "caposaldo/masked_palette"
 
 
 def resampling_parameters() -> list[Any]:
@@ -47,3 +52,23 @@ def write_warped(run: Run, job: core.raster.Conversion | core.raster.Georeferenc
         size = {"width": warped.width, "height": warped.height, "size": warped.placement.pixel_size}
         run.info(tr("Written: {width} by {height} pixels of {size:.6g} map units.", **size), *warped.notes)
         run.warn(*warped.warnings)
+        style = path.with_suffix(".qml")
+        if style.is_file() and _STYLE_MARK.encode() in style.read_bytes():
+            style.unlink()  # It holds the palette of the raster that was replaced.
+        if warped.has_masked_palette and not style.exists():
+            run.call(_save_palette_style, path)
+            run.info(tr("Keep the style {path} with the raster: QGIS needs it to show the palette.", path=style))
+
+
+def _save_palette_style(path: Path) -> None:
+    """QGIS shows the mask as a second band, and by itself would draw the two as red and green."""
+    layer = QgsRasterLayer(str(path), "", "gdal", QgsRasterLayer.LayerOptions(False))
+    provider = layer.dataProvider()
+    renderer = QgsPalettedRasterRenderer(
+        provider, 1, QgsPalettedRasterRenderer.colorTableToClassData(provider.colorTable(1))
+    )
+    if provider.bandCount() > 1:
+        renderer.setAlphaBand(2)
+    layer.setRenderer(renderer)
+    layer.setCustomProperty(_STYLE_MARK, 1)
+    layer.saveNamedStyle(str(path.with_suffix(".qml")))

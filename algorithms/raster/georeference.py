@@ -149,7 +149,8 @@ def _read_points(run: Run, raster: core.raster.Raster, target: Any) -> tuple[cor
         rows, text = core.raster.read_points_file(file[0])
         source = crs_of(qgis_crs(text) if text else None)
         fields = [field(name, str) for name in core.text.unique_names(rows.layout.names)]
-        sink, rejected = run.sink("REJECTED", {"row": int, "reason": str}, after=fields), []
+        sink = run.sink("REJECTED", {"row": int, "reason": str}, after=fields)
+        rejected: list[core.text.RejectedRow] = []
         points, _ = rows.read(read, rejected.append if run.is_set("REJECTED") else None)
         for row in rejected:
             sink.add([*row.cells, row.number, row.reason])

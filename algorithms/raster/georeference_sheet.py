@@ -57,6 +57,15 @@ class GeoreferenceSheet(ScanAlgorithm):
             conversion.target_crs_parameter(),
             parameters.flag("CLIP", tr("Cut away the margin")),
             parameters.flag("TURNED", tr("The scan is turned: north is not at the top"), advanced=True),
+            parameters.choice(
+                "FRAME_DATUM",
+                tr("Datum of the frame"),
+                [tr("The series' own (Roma40 or ED50)"), "ETRS89 (WGS84)"],
+                help=tr(
+                    "Read it in the margin. Choose ETRS89 only if the round longitudes and latitudes at the corners "
+                    "are on that datum: the wrong choice moves the sheet by over 100 m."
+                ),
+            ),
             conversion.grid_parameters(),
             resampling_parameters(),
             self.scan_outputs(optional=False),
@@ -65,11 +74,18 @@ class GeoreferenceSheet(ScanAlgorithm):
         ]
 
     def execute(self, run: Run) -> dict[str, Any]:
-        path, series = run.raster()[0], run.choice("SERIES", core.sheets.Series)
+        path = run.raster()[0]
+        series: core.sheets.Series = run.choice("SERIES", list(core.sheets.Series))
         sheet = run.parsed("CODE", lambda code: core.sheets.read_sheet(code or Path(path).name, series))
         corners = run.parsed("CORNERS", core.raster.parse_corners)
-        scan = core.raster.SheetScan.from_corners(path, sheet, corners, turned=run.flag("TURNED"))
-        run.info(f"{series.label} {sheet.code} ({sheet.name}), {series.datum.label}.", scan.summary)
+        scan = core.raster.SheetScan.from_corners(
+            path, sheet, corners, turned=run.flag("TURNED"), on_etrs89=run.choice("FRAME_DATUM", (False, True))
+        )
+        names = {"series": series.label, "code": sheet.code, "name": sheet.name, "datum": scan.projection.datum_name}
+        run.info(
+            tr("{series} {code} ({name}). Its frame is taken to be on {datum}: check that in the margin.", **names)
+        )
+        run.info(scan.summary)
         run.warn(*scan.warnings)
         operation = conversion.operation(run, scan.projection, run.crs("TARGET_CRS"))
         job = scan.conversion(operation, clip=run.flag("CLIP"), progress=run.progress)

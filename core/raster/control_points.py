@@ -32,7 +32,7 @@ CONTROL_COLUMNS = (
     _ENABLE,
 )
 _POINTS_HEADINGS = ("mapX", "mapY", "sourceX", "sourceY", "enable")
-_CRS_LINE = re.compile(r'\s*"?#\s*CRS:(.*)', re.IGNORECASE)
+_CRS_LINE = re.compile(r"# ?CRS:(.*)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class ControlPoints:
         places = np.column_stack(table.coordinates(geographic))
         enabled = table.flags("enable") | [not text for text in table.text("enable")]
         ids = tuple(name or str(number) for number, name in enumerate(table.text("id"), 1))
-        warnings = []
+        warnings: list[str] = []
         if table.heading("x").lower() == "mapx" and table.heading("row").lower() in ("pixely", "sourcey"):
             pixels, warnings = _georeferencer_pixels(pixels, enabled, raster)
         elif (pixels[:, 1] <= 0).all() and pixels[:, 1].any():
@@ -119,10 +119,12 @@ def read_points_file(path: PathLike) -> tuple[Table, str | None]:
     """The rows of a ``.points`` file of any age, for :meth:`ControlPoints.from_table`, and its CRS if it has one."""
     name, crs = Path(path).name, None
     lines = read_text(path, max_bytes=_MAX_BYTES).replace("\0", "").split("\n")
+    header = next((index for index, line in enumerate(lines[:20]) if "mapx" in line.lower()), 0)
     for index, line in enumerate(lines):
-        if match := _CRS_LINE.match(line):
+        if match := _CRS_LINE.search(line[:100_000]):
             crs = match[1].strip(" \t,;") or None
-        if line.lstrip(' "').startswith("#"):
+        is_title = index < header and not line.lstrip(' "-')[:1].isdigit()
+        if match or is_title or line.startswith("# "):
             lines[index] = ""
     separator = find_separator([line[:4000] for line in lines[:100]], CONTROL_COLUMNS, {})
     cells = split_lines([f"{line}\n" for line in lines], separator, name)

@@ -7,7 +7,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ..datum import Operation, Tally
+from ..datum import Operation, Result, Tally
 from ..files import PathLike
 from ..i18n import tr
 from ..text import format_number
@@ -73,19 +73,20 @@ class Conversion:
         steps = [route.steps for route in operation.routes]
         self._pieces = np.array([*map(steps.index, steps), -1])
         self._footprint = footprint = Footprint(self.raster, self._mapping, clip)
+        samples = self._latest  # of the footprint's lattice
         footprint.check(progress, lambda column, row: self._result([column], [row]).problem(0))
-        answered = footprint.piece >= 0
         self.tally = Tally(operation)
-        samples = self._result(footprint.column[answered], footprint.row[answered])
         for tally in (self.tally, total):
             if tally is not None:
                 tally.add(samples)
 
-    def _result(self, column: Any, row: Any) -> Any:
-        return self.operation.transform(*self._to_source(np.asarray(column), np.asarray(row)), strict=False)
+    def _result(self, column: Any, row: Any) -> Result:
+        x, y = self._to_source(np.asarray(column), np.asarray(row))
+        return self.operation.transform(x, y, strict=False)
 
     def _mapping(self, column: np.ndarray, row: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        result = self._result(column, row)
+        self._latest: Result = self._result(column, row)
+        result = self._latest
         return result.x, result.y, self._pieces[result.route]
 
     @property

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Optional
 
@@ -14,18 +12,18 @@ import numpy as np
 from ..errors import CanceledError, InputError, OutputError
 from ..files import PathLike, Staging
 from ..i18n import tr
+from .bands import Bands
 from .library import import_gdal, reading_raster, spatial_reference, thread_option, writing_raster
 from .source import Raster
 from .world_file import Placement, find_world_files
 
 __all__ = [
     "BLOCK",
-    "CREATION_OPTIONS",
     "TIFF_SUFFIXES",
-    "Bands",
     "GeoTiff",
     "Progress",
     "copying",
+    "creation_options",
     "old_world_files",
     "report_progress",
     "staged_raster",
@@ -36,8 +34,15 @@ Progress = Optional[Callable[[float], Optional[bool]]]
 
 BLOCK = 256
 TIFF_SUFFIXES = (".tif", ".tiff")
-CREATION_OPTIONS = ("TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER", "NUM_THREADS=ALL_CPUS")
+_LAYOUT = ("TILED=YES", "BIGTIFF=IF_SAFER")
+_COMPRESSION = ("COMPRESS=DEFLATE", "ZLEVEL=1", "NUM_THREADS=ALL_CPUS")
 _SIDECARS = (".aux.xml", ".ovr", ".msk", ".ovr.aux.xml", ".msk.ovr", ".OVR", ".MSK")
+
+
+def creation_options(source: Any) -> list[str]:
+    """For a GeoTIFF made from a dataset. Compression doubles the time, so a plain TIFF gives a plain one."""
+    is_plain = source.GetDriver().ShortName == "GTiff" and not source.GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE")
+    return [*_LAYOUT, *(() if is_plain else _COMPRESSION)]
 
 
 def report_progress(progress: Progress, fraction: float) -> None:
@@ -105,69 +110,26 @@ def old_world_files(destination: PathLike, source: Raster) -> tuple[str, ...]:
     )
 
 
-@dataclass(frozen=True)
-class Bands:
-    """The bands of a raster, and how a warped copy marks pixels with no data: by value, by alpha or else by mask."""
-
-    count: int
-    data_type: int
-    no_data: float | None
-    has_alpha: bool
-    is_indexed: bool
-    options: tuple[str, ...]
-
-    @classmethod
-    def of(cls, dataset: Any) -> Bands:
-        """Read them from an open dataset."""
-        gdal = import_gdal()
-        bands = [dataset.GetRasterBand(number + 1) for number in range(dataset.RasterCount)]
-        first = bands[0]
-        if len({(band.DataType, repr(band.GetNoDataValue())) for band in bands}) > 1:
-            raise InputError(
-                tr(
-                    "The bands of {path} differ in type or in no-data value, which one GeoTIFF cannot hold. "
-                    "Convert them one at a time.",
-                    path=dataset.GetDescription(),
-                )
-            )
-        structure = first.GetMetadata("IMAGE_STRUCTURE") or {}
-        options = [f"{key}={structure[key]}" for key in ("NBITS", "PIXELTYPE") if key in structure]
-        colours = [band.GetColorInterpretation() for band in bands]
-        if len(bands) > 1:
-            is_rgb = colours[:3] == [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand]
-            # Left to itself the driver takes any fourth byte band, such as infrared, for alpha.
-            options.append("PHOTOMETRIC=RGB" if is_rgb else "PHOTOMETRIC=MINISBLACK")
-        has_alpha = len(bands) > 1 and colours[-1] == gdal.GCI_AlphaBand
-        no_data = first.GetNoDataValue()
-        if no_data is None and not has_alpha and first.DataType in (gdal.GDT_Float32, gdal.GDT_Float64):
-            no_data = math.nan
-        is_indexed = first.GetColorTable() is not None or structure.get("NBITS") == "1" or first.GetCategoryNames()
-        return cls(len(bands), first.DataType, no_data, has_alpha, bool(is_indexed), tuple(options))
-
-    @property
-    def needs_mask(self) -> bool:
-        """Whether only a mask can tell empty pixels from black ones."""
-        return self.no_data is None and not self.has_alpha
-
-    @property
-    def bytes_per_pixel(self) -> int:
-        """Of all bands together."""
-        return self.count * import_gdal().GetDataTypeSize(self.data_type) // 8
-
-
 class GeoTiff:
     """A new GeoTIFF with the bands of ``model``. Errors name ``name``, the file that the user asked for."""
 
     def __init__(
-        self, path: Path, name: PathLike, model: Any, size: tuple[int, int], placement: Placement, crs: str | None
+        self,
+        path: Path,
+        name: PathLike,
+        model: Any,
+        bands: Bands,
+        size: tuple[int, int],
+        placement: Placement,
+        crs: str | None,
     ) -> None:
         gdal = import_gdal()
         self._name = name
-        self._bands = bands = Bands.of(model)
+        self._bands = bands
         reference = spatial_reference(crs) if crs else None
         with writing_raster(name), thread_option("GDAL_TIFF_INTERNAL_MASK", "YES"):
             self._dataset = gdal.GetDriverByName("GTiff").Create(
-                str(path), *size, bands.count, bands.data_type, [*CREATION_OPTIONS, *bands.options]
+                str(path), *size, bands.count, bands.data_type, [*creation_options(model), *bands.options]
             )
             self._dataset.SetGeoTransform(placement.geotransform)
             if reference:
@@ -182,7 +144,7 @@ class GeoTiff:
         """Write bands by rows by columns, made of whole blocks. A band past the raster's own is its mask."""
         count, (height, width) = self._bands.count, pixels.shape[1:]
         with writing_raster(self._name):
-            self._dataset.WriteRaster(left, top, width, height, memoryview(pixels[:count]).cast("B"))
+            self._dataset.WriteRaster(left, top, width, height, pixels[:count].data.cast("B"))
             if self._bands.needs_mask:
                 mask = (pixels[count] != 0).view(np.uint8) * np.uint8(255)
                 self._dataset.GetRasterBand(1).GetMaskBand().WriteRaster(left, top, width, height, mask.tobytes())

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ..errors import InputError, OutputError
 from ..files import PathLike, reading
 from ..i18n import tr
 from .library import import_gdal, reading_raster, spatial_reference, thread_option, writing_raster
-from .output import CREATION_OPTIONS, TIFF_SUFFIXES, Progress, copying, old_world_files, report_progress, staged_raster
+from .output import TIFF_SUFFIXES, Progress, copying, creation_options, old_world_files, report_progress, staged_raster
 from .sidecar import sidecar_of, sidecar_text
 from .source import Raster, open_dataset
 from .world_file import Placement, find_world_files, world_file_of
@@ -69,7 +70,7 @@ def staged_placed(
         elif suffix != ".vrt":
             warnings = old_world_files(target, raster)
         if suffix == ".vrt":
-            _write_virtual(raster, path, target, placement, crs)
+            _write_virtual(raster, path, placement, crs)
         elif suffix not in TIFF_SUFFIXES:
             warnings = _copy_image(raster, path, placement, crs, progress)
         elif is_file and own in TIFF_SUFFIXES:
@@ -153,7 +154,7 @@ def _tag(path: Path, name: Path, placement: Placement, crs: str) -> None:
         del dataset
 
 
-def _virtual(raster: Raster, placement: Placement, crs: str) -> tuple[object, object]:
+def _virtual(raster: Raster, placement: Placement, crs: str) -> tuple[Any, Any]:
     """A VRT in memory, and the dataset that must outlive it."""
     source = open_dataset(Path(raster.path).absolute() if Path(raster.path).exists() else raster.path)
     reference = spatial_reference(crs)
@@ -164,15 +165,14 @@ def _virtual(raster: Raster, placement: Placement, crs: str) -> tuple[object, ob
     return virtual, source
 
 
-def _write_virtual(raster: Raster, path: Path, name: Path, placement: Placement, crs: str) -> None:
+def _write_virtual(raster: Raster, path: Path, placement: Placement, crs: str) -> None:
     virtual, _source = _virtual(raster, placement, crs)
-    with writing_raster(name):
-        import_gdal().GetDriverByName("VRT").CreateCopy(str(path), virtual).FlushCache()
+    path.write_bytes(virtual.GetMetadata("xml:VRT")[0].encode())
 
 
 def _recode(raster: Raster, path: Path, name: Path, placement: Placement, crs: str, progress: Progress) -> None:
-    virtual, _source = _virtual(raster, placement, crs)
+    virtual, source = _virtual(raster, placement, crs)
     with copying(raster.path, name, progress) as callback, thread_option("GDAL_TIFF_INTERNAL_MASK", "YES"):
         import_gdal().GetDriverByName("GTiff").CreateCopy(
-            str(path), virtual, options=list(CREATION_OPTIONS), callback=callback
+            str(path), virtual, options=creation_options(source), callback=callback
         ).FlushCache()

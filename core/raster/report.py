@@ -61,8 +61,9 @@ def _role(outlier: bool, used: bool) -> str:
 def _plot(result: Georeference) -> tuple[Plot, str]:
     fit, width, height = result.fit, result.raster.width, result.raster.height
     places, steps = result.points.pixels * [1, -1], result.residuals_px * [1, -1]
-    longest = float(np.nanmax(np.hypot(*steps.T)))
-    times = max(1.0, float(f"{max(width, height) / 12 / max(longest, 0.05):.1g}"))
+    lengths, room = np.hypot(*steps.T), max(width, height) / 12
+    times = max(1.0, float(f"{room / max(float(lengths[fit.used & ~fit.outliers].max()), 0.05):.1g}"))
+    steps = steps * np.minimum(times, 2 * room / np.maximum(lengths, 1e-9))[:, None]
     plot = Plot(is_map=True, axes=False)
     plot.line([0, width, width, 0, 0], [0, 0, -height, -height, 0], "#999", fill="#fafaf5")
     for mask, colour, name in (
@@ -72,8 +73,11 @@ def _plot(result: Georeference) -> tuple[Plot, str]:
     ):
         if mask.any():
             labels = [fit.ids[index] for index in np.flatnonzero(mask)] if mask.sum() <= _MOST_LABELS else []
-            for (x, y), (across, up) in zip(places[mask], steps[mask] * times):
+            for (x, y), (across, up) in zip(places[mask], steps[mask]):
                 plot.arrow(x, y, across, up, colour)
             plot.points(places[mask, 0], places[mask, 1], colour, labels=labels)
             plot.legend(name, colour)
-    return plot, tr("The points on the image. Residuals are enlarged {times:.0f} times.", times=times)
+    return plot, tr(
+        "Residuals on the image, enlarged {times:.0f} times. Very long arrows are cut short.",
+        times=times,
+    )

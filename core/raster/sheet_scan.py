@@ -28,12 +28,14 @@ _PAPER_STEPS = 12
 _SCALE_DOUBT = 0.15
 
 
-def _projection(sheet: Sheet) -> ReferenceSystem:
+def _projection(sheet: Sheet, on_etrs89: bool) -> ReferenceSystem:
     """The plane in which the sheet is drawn. Gauss-Boaga changes zone at Monte Mario, and UTM at 12° east."""
     longitude = sheet.centre[0]
     if sheet.series.datum is Datum.ROMA40:
+        if on_etrs89:
+            raise InputError(tr("The sheets of serie 100 are framed on Roma40. Choose the series' own datum."))
         return ReferenceSystem.of("EPSG:3003" if longitude * 60 < sheet.series.meridian_arcmin else "EPSG:3004")
-    return ReferenceSystem.of("EPSG:23032" if longitude < 12 else "EPSG:23033")
+    return ReferenceSystem.of(f"EPSG:{258 if on_etrs89 else 230}{32 if longitude < 12 else 33}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +55,18 @@ class SheetScan:
 
     @classmethod
     def from_corners(
-        cls, source: PathLike | Raster, sheet: Sheet, corners: ArrayLike, *, turned: bool = False
+        cls,
+        source: PathLike | Raster,
+        sheet: Sheet,
+        corners: ArrayLike,
+        *,
+        turned: bool = False,
+        on_etrs89: bool = False,
     ) -> SheetScan:
-        """``corners`` are the column and row of NW, NE, SE and SW. ``turned`` allows north not to be at the top."""
+        """``corners`` are the column and row of NW, NE, SE and SW. ``turned`` allows north not to be at the top.
+
+        ``on_etrs89`` is for a sheet of the serie 50 family whose round corners are printed on ETRS89, not on ED50.
+        """
         raster, pixels = Raster.from_path(source, mend=False), np.array(corners, dtype=float)
         if pixels.shape != (4, 2):
             raise InputError(tr("Give four corners, each with its column and row."))
@@ -70,7 +81,7 @@ class SheetScan:
                     height=raster.height,
                 )
             )
-        projection = _projection(sheet)
+        projection = _projection(sheet, on_etrs89)
         ground = np.column_stack(projection.from_geographic(*np.array(sheet.corners).T))
         check_corners(pixels, ground, turned=turned)
         return cls(raster, sheet, projection, fit_plane(pixels, ground, mirrored=True), pixels, turned)

@@ -12,9 +12,10 @@ import pyproj
 from ..errors import InputError
 from ..files import PathLike
 from ..i18n import tr
+from .bands import Bands
 from .footprint import NODES, Footprint, inside
 from .library import import_gdal, reading_raster
-from .output import BLOCK, TIFF_SUFFIXES, Bands, GeoTiff, Progress, old_world_files, report_progress, staged_raster
+from .output import BLOCK, TIFF_SUFFIXES, GeoTiff, Progress, old_world_files, report_progress, staged_raster
 from .patches import TOLERANCE, Cubic, Mapping, Patch, Samples, Window, lattice, patches
 from .source import Raster, open_dataset
 from .world_file import Placement
@@ -37,13 +38,17 @@ class Resampling(enum.Enum):
 
 @dataclass(frozen=True)
 class Warped:
-    """A raster that was written. ``notes`` and ``warnings`` are sentences for the log."""
+    """A raster that was written. ``notes`` and ``warnings`` are sentences for the log.
+
+    ``has_masked_palette`` marks a palette with no free entry for empty pixels, which QGIS draws well only with a style.
+    """
 
     width: int
     height: int
     placement: Placement
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    has_masked_palette: bool
 
 
 def smooth_mapping(function: Callable[[np.ndarray, np.ndarray], Any]) -> Mapping:
@@ -98,14 +103,16 @@ def warp(
     raster, mapping, clip = footprint.raster, footprint.mapping, footprint.clip
     with staged_raster(raster, destination, TIFF_SUFFIXES) as path:
         dataset = open_dataset(raster.path)
-        bands = Bands.of(dataset)
         placement, extent = footprint.grid(pixel_size)
+        bands = Bands.of(dataset, lambda: report_progress(progress, 0.0))
         notes = []
         if bands.is_indexed and resampling is not Resampling.NEAREST:
             resampling = Resampling.NEAREST
             notes.append(tr("The pixels are palette entries or classes, so nearest neighbour was used."))
         if bands.needs_mask:
             notes.append(tr("The raster has no no-data value: a mask inside the GeoTIFF marks the empty edges."))
+        elif bands.no_data is not None and dataset.GetRasterBand(1).GetNoDataValue() is None:
+            notes.append(tr("The raster has no no-data value: {value} marks the empty edges.", value=bands.no_data))
 
         def to_output(column: np.ndarray, row: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
             x, y, piece = mapping(column, row)
@@ -115,13 +122,16 @@ def warp(
         scale = (width / placement.x_per_column, -height / placement.y_per_row)
         painter = _Painter(raster, dataset, bands, resampling, scale)
         ring = None if clip is None else _ring_in_output(to_output, clip)
-        output = GeoTiff(path, destination, dataset, (extent.width, extent.height), placement, crs)
+        output = GeoTiff(path, destination, dataset, bands, (extent.width, extent.height), placement, crs)
         try:
             _fill(output, painter, to_output, Samples.of(to_output, footprint.window, NODES), extent, ring, progress)
         finally:
             output.close()
         report_progress(progress, 1.0)
-    return Warped(extent.width, extent.height, placement, tuple(notes), old_world_files(destination, raster))
+    warnings = old_world_files(destination, raster)
+    return Warped(
+        extent.width, extent.height, placement, tuple(notes), warnings, bands.has_palette and bands.needs_mask
+    )
 
 
 def _ring_in_output(mapping: Mapping, clip: np.ndarray) -> np.ndarray:

@@ -73,6 +73,49 @@ def test_raster_across_the_strait_takes_each_shore_its_own_way(run, tmp_path):
     assert filled[40:-40, 40:-40].all()
 
 
+def test_through_a_grid_as_proj_reads_it(run, tmp_path, reference):
+    grid, place = reference / "grids" / "ntv2" / "NadRoma40.gsb", (1_680_000, 0.1, 0, 4_930_000, 0, -0.1)
+    ruler = write_ruler(tmp_path / "in.tif", 200, 150, place, "EPSG:3003")
+    results = run("convertraster", INPUT=ruler, TARGET_CRS="EPSG:25832", GRIDS=grid, RESAMPLING=1)
+    proj = pyproj.Transformer.from_pipeline(
+        "+proj=pipeline +step +inv +proj=tmerc +lon_0=9 +k=0.9996 +x_0=1500000 +ellps=intl "
+        f"+step +proj=hgridshift +grids={grid} +step +proj=utm +zone=32 +ellps=GRS80"
+    )
+    assert ruler_error(results["OUTPUT"], lambda *pixel: proj.transform(*to_map(place, *pixel)), (200, 150)) < 0.1
+
+
+def test_raster_that_leaves_the_grid_needs_the_fallback(run, tmp_path, reference):
+    ruler = write_ruler(tmp_path / "in.tif", 60, 600, (1_680_000, 400, 0, 5_100_000, 0, -400), "EPSG:3003")
+    grid, output = reference / "grids" / "ntv2" / "RER_MM_ETRS89_GPS7_K2.GSB", tmp_path / "out.tif"
+    parameters = {"INPUT": ruler, "TARGET_CRS": "EPSG:25832", "GRIDS": grid, "OUTPUT": output}
+    with pytest.raises(QgsProcessingException, match=r"column 0, row 0.*outside"):
+        run("convertraster", **parameters)
+    assert not output.exists()
+    assert "outside the grids" in run("convertraster", FALLBACK=True, **parameters).warnings
+    assert np.isfinite(pixels_of(output)[0]).sum() == pytest.approx(60 * 600, rel=0.01)
+
+
+@pytest.mark.parametrize(("entries", "options"), [(2, ["NBITS=1"]), (200, []), (256, [])])
+def test_qgis_draws_a_palette_in_its_colours_with_clear_edges(run, tmp_path, entries, options):
+    palette = gdal.ColorTable()
+    for entry in range(entries):
+        palette.SetColorEntry(entry, (200, entry, 30, 255))
+    pixels = np.zeros((300, 300), "uint8")
+    pixels[0, :entries] = np.arange(entries)
+    source = write_raster(
+        tmp_path / "in.tif",
+        pixels,
+        (1_500_000, 1.6, 1.2, 5_000_000, 1.2, -1.6),
+        "EPSG:3003",
+        options=options,
+        edit=lambda dataset: dataset.GetRasterBand(1).SetColorTable(palette),
+    )
+    layer = QgsRasterLayer(run("convertraster", INPUT=source, TARGET_CRS="EPSG:7791")["OUTPUT"])
+    image = layer.renderer().block(1, layer.extent(), 20, 20).image()
+    assert image.pixelColor(10, 10).getRgb() == (200, 0, 30, 255)
+    assert image.pixelColor(0, 0).alpha() == 0
+
+
 def test_wrong_zone_and_missing_crs_are_refused(run, tmp_path):
     ruler = write_ruler(tmp_path / "in.tif", 20, 20, (2_389_238, 1, 0, 4_690_935, 0, -1))
     with pytest.raises(QgsProcessingException, match="no CRS"):
@@ -152,3 +195,15 @@ def test_one_bad_image_or_a_cancel_leaves_no_part_of_the_folder(run, folder):
     with pytest.raises(QgsProcessingException, match=r"west\.jpg has no position"):
         run("convertworldfiles", **folder)
     assert snapshot(folder["OUTPUT"]) == {}
+
+
+def test_style_of_a_full_palette_goes_with_its_raster(run, tmp_path):
+    palette, place = gdal.ColorTable(), (1_500_000, 2, 0, 5_000_000, 0, -2)
+    palette.CreateColorRamp(0, (0, 0, 0), 255, (255, 0, 0))
+    pixels = np.arange(256, dtype="uint8").reshape(16, 16)
+    source = write_raster(tmp_path / "in.tif", pixels, place, edit=lambda d: d.GetRasterBand(1).SetColorTable(palette))
+    parameters = {"SOURCE_CRS": "EPSG:3003", "TARGET_CRS": "EPSG:7791", "OUTPUT": tmp_path / "out.tif"}
+    run("convertraster", INPUT=source, **parameters)
+    assert (tmp_path / "out.qml").exists()
+    run("convertraster", INPUT=write_raster(tmp_path / "grey.tif", pixels, place), **parameters)
+    assert not (tmp_path / "out.qml").exists()

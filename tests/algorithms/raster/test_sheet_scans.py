@@ -84,11 +84,14 @@ def test_clipped_neighbours_meet_with_no_gap_and_no_overlap(run, tmp_path):
     assert (cover[depth < -1e-7] == 0).all()
 
 
-def test_sheet_of_serie_50_is_on_ed50(run, ruler):
+@pytest.mark.parametrize(("datum", "geographic", "projected"), [(0, 4230, 23033), (1, 4258, 25833)])
+def test_sheet_of_serie_50_is_on_ed50_unless_told_otherwise(run, ruler, datum, geographic, projected):
     # 638070 is the third sezione of the second row of foglio 638, whose north-west corner is 14° E, 37°24' N.
     west, north = 14 + 10 / 60, 37.4 - 3 / 60
     x, y = np.array(
-        projection(4230, 23033)([west, west + 5 / 60, west + 5 / 60, west], [north, north, north - 0.05, north - 0.05])
+        projection(geographic, projected)(
+            [west, west + 5 / 60, west + 5 / 60, west], [north, north, north - 0.05, north - 0.05]
+        )
     )
     place = (x.min() - 300, 8, 0, y.max() + 300, 0, -8)
     corners = format_corners(np.column_stack([x - place[0], place[3] - y]) / 8)
@@ -98,7 +101,8 @@ def test_sheet_of_serie_50_is_on_ed50(run, ruler):
         SERIES=5,
         CODE="638070",
         CORNERS=corners,
-        TARGET_CRS="EPSG:23033",
+        TARGET_CRS=f"EPSG:{projected}",
+        FRAME_DATUM=datum,
         RESAMPLING=1,
     )
     assert ruler_error(results["OUTPUT"], lambda column, row: to_map(place, column, row), SIZE) < 0.05
@@ -137,6 +141,7 @@ def test_turned_scan(run, ruler):
     ("change", "words"),
     [
         ({"CODE": "68 V SO"}, "nearest valid"),
+        ({"FRAME_DATUM": 1}, "framed on Roma40"),
         ({"CORNERS": "1,2;3,4"}, "four pairs"),
         ({"CORNERS": "10,10; 5000,10; 5000,900; 10,900"}, "outside the image"),
         ({"SERIES": 5, "CODE": "638070"}, "shape of this sheet"),

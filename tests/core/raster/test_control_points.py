@@ -38,8 +38,9 @@ def read(tmp_path, text, geotransform=None, encoding="utf-8"):
         ("mapX,mapY,pixelX,pixelY,enable\n" + ROWS).replace(",", "\t"),
         ("mapX,mapY,pixelX,pixelY,enable\n" + ROWS).replace(",", ";").replace(".", ","),
         ROWS,
+        "Punti del 1931\n\n" + NEW,
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_every_age_reads_alike(tmp_path, text, encoding):
     points, crs = read(tmp_path, text, encoding=encoding)
@@ -74,9 +75,10 @@ def test_points_that_fit_both_ways_are_warned_of(tmp_path):
         (NEW.replace("10.25", "10,25"), "row 3"),
         (NEW[:-20], "row 4"),
         (NEW.replace("10.25", "510"), "row 3.*outside the image"),
+        (NEW.replace("1500180", "#REF!"), "row 4, column mapX"),
         ("#CRS: \n", "no rows"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_bad_line_is_named(tmp_path, text, words):
     with pytest.raises(InputError, match=words):

@@ -82,7 +82,8 @@ def test_palette_is_kept_and_never_interpolated(tmp_path, out):
     warped = warp_raster(source, out, TURN, None, resampling=Resampling.CUBIC)
     dataset = gdal.Open(str(out))
     assert dataset.GetRasterBand(1).GetColorTable().GetColorEntry(200) == (1, 2, 3, 255)
-    assert set(np.unique(dataset.ReadAsArray())) == {0, 200}
+    assert set(np.unique(dataset.ReadAsArray())) == {0, 200, 255}
+    assert dataset.GetRasterBand(1).GetNoDataValue() == 255
     assert "nearest" in warped.notes[0]
 
 
@@ -210,3 +211,9 @@ def test_state_of_gdal_is_left_alone(ruler, out, exceptions):
         assert state() == before
     finally:
         (gdal.UseExceptions if was else gdal.DontUseExceptions)()
+
+
+@pytest.mark.parametrize(("options", "expected"), [([], None), (["COMPRESS=LZW"], "DEFLATE")])
+def test_output_is_compressed_if_the_input_is(tmp_path, out, options, expected):
+    warp_raster(write_raster(tmp_path / "in.tif", np.ones((9, 9), "uint8"), PLACE, options=options), out, SHIFT, None)
+    assert gdal.Open(str(out)).GetMetadataItem("COMPRESSION", "IMAGE_STRUCTURE") == expected

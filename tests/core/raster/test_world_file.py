@@ -164,3 +164,14 @@ def test_world_file_that_qgis_prefers_is_warned_of_and_gets_no_crs(tmp_path):
     (tmp_path / "scan.pgw").write_text(ROTATED)
     assert "scan.pgw" in write_world_file(scan(tmp_path), tmp_path / "scan.wld", PLACE, "EPSG:3003").warnings[0]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["scan.pgw", "scan.png", "scan.wld"]
+
+
+@pytest.mark.parametrize("driver", ["GTiff", "COG"])
+def test_tiff_with_control_points_inside_takes_the_new_position(tmp_path, driver):
+    points = [gdal.GCP(x, y, 0, x, -y) for x, y in ((0, 0), (9, 0), (0, -9))]
+    source = write_raster(
+        tmp_path / "scan.tif", PIXELS, driver=driver, edit=lambda dataset: dataset.SetGCPs(points, "")
+    )
+    write_placed(source, tmp_path / "out.tif", PLACE, "EPSG:3003")
+    assert PLACE.geotransform == seen_by_gdal(tmp_path / "out.tif")
+    assert gdal.Open(str(tmp_path / "out.tif")).GetGCPCount() == 0

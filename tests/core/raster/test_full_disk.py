@@ -1,0 +1,47 @@
+"""A disk that fills up leaves no file that could pass for a result."""
+
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+from caposaldo.core.errors import OutputError
+from caposaldo.core.raster import Placement, warp_raster, write_placed
+from raster_support import snapshot, write_raster
+
+resource = pytest.importorskip("resource")
+PLACE = Placement(1_500_000, 2, 0, 5_000_000, 0, -2)
+
+
+@contextmanager
+def files_up_to(size):
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+def warp(source, output):
+    warp_raster(source, output, "+proj=affine +xoff=10", "EPSG:3003")
+
+
+def place(source, output):
+    write_placed(source, output, PLACE, "EPSG:3003")
+
+
+@pytest.mark.parametrize("share", [0.01, 0.5, 0.9999])
+@pytest.mark.parametrize(
+    ("write", "old", "new"),
+    [(warp, "tif", "tif"), (warp, "png", "tif"), (place, "tif", "tif"), (place, "png", "tif"), (place, "png", "vrt")],
+)
+def test_old_output_stays_whole(tmp_path, write, old, new, share):
+    pixels = np.random.default_rng(0).integers(0, 255, (3, 300, 300)).astype("uint8")
+    source = write_raster(tmp_path / f"in.{old}", pixels, PLACE.geotransform, driver={"tif": "GTiff"}.get(old, "PNG"))
+    output = tmp_path / f"out.{new}"
+    write(source, output)
+    before = snapshot(tmp_path)
+    with pytest.raises(OutputError, match=output.name), files_up_to(int(share * output.stat().st_size)):
+        write(source, output)
+    assert snapshot(tmp_path) == before
