@@ -9,6 +9,7 @@ from ... import core
 from ...core.i18n import tr
 from .. import conversion, parameters
 from ..base import Run
+from ..sheets._shared import series_parameter
 from ._scan import ScanAlgorithm
 from ._shared import resampling_parameters
 
@@ -42,7 +43,7 @@ class GeoreferenceSheet(ScanAlgorithm):
     def parameters(self) -> list[Any]:
         return [
             parameters.raster("INPUT", tr("Scan")),
-            parameters.choice("SERIES", tr("Series"), [series.label for series in core.sheets.Series]),
+            series_parameter(),
             parameters.text(
                 "CODE",
                 tr("Code of the sheet"),
