@@ -1,0 +1,76 @@
+"""A point with its CRS, and what can be asked of it."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import dataclass
+
+from ..datum import Grids, Operation, ReferenceSystem
+from ..errors import InputError
+from ..i18n import tr
+from ..identify import GridDatum, GridReference, grid_references
+from ..magnetic import Model, declination
+
+__all__ = ["WGS84", "Converted", "Position"]
+
+WGS84 = "EPSG:4326"
+
+
+@dataclass(frozen=True)
+class Position:
+    """``x`` is east or longitude. ``crs`` is an authority code, a WKT or a PROJ string.
+
+    >>> moved = Position("EPSG:3003", 1476918.174, 5062199.750).to("EPSG:7791")
+    >>> round(moved.x), round(moved.y), moved.accuracy_m
+    (476891, 5062179, 4.0)
+    """
+
+    crs: str
+    x: float
+    y: float
+
+    @property
+    def system(self) -> ReferenceSystem:
+        """Its CRS, read."""
+        return ReferenceSystem.of(self.crs)
+
+    def to(self, crs: str, grids: Grids | None = None, fallback: bool = False) -> Converted:
+        """The same place in another CRS. ``CoordinateError`` gives the likely cause of a refusal."""
+        operation = Operation.between(self.crs, crs, grids, fallback)
+        result = operation.transform(self.x, self.y)
+        route = operation.routes[int(result.route)]
+        outside = tr("The point is outside the grids, so EPSG's parameters were used.") if route.is_fallback else ""
+        warnings = tuple(filter(None, (*operation.warnings, outside, route.warning)))
+        return Converted(crs, float(result.x), float(result.y), route.name, route.accuracy_m, route.pipeline, warnings)
+
+    def factors(self) -> tuple[float, float]:
+        """The convergence in degrees (grid azimuth = true azimuth - convergence) and the scale of its projection."""
+        if self.system.is_geographic or self.system.is_geocentric:
+            raise InputError(
+                tr("{crs} has no grid north. Convert the point to a projected CRS.", crs=self.system.label)
+            )
+        self.to(self.crs)  # refuses what cannot be in this CRS
+        convergence, scale = self.system.factors(self.x, self.y)
+        return float(convergence), float(scale)
+
+    def declination_deg(self, date: float | dt.date, model: Model = Model.IGRF14) -> float:
+        """The magnetic declination at sea level, east positive. Metres do not matter to it, so it needs no grids."""
+        place = self.to(WGS84, fallback=True)
+        return declination(place.x, place.y, date, model)
+
+    def grid_reference(
+        self, datum: GridDatum, digits: int = 5, grids: Grids | None = None, fallback: bool = False
+    ) -> GridReference:
+        """The square of the UTM grid of ``datum`` that holds it."""
+        place = self.to(WGS84 if datum is GridDatum.WGS84 else "EPSG:4230", grids, fallback)
+        return grid_references(place.x, place.y, datum, digits)[0]
+
+
+@dataclass(frozen=True)
+class Converted(Position):
+    """A position, with the method that gave it and what the user must know of that."""
+
+    method: str
+    accuracy_m: float
+    pipeline: str
+    warnings: tuple[str, ...]
