@@ -9,6 +9,7 @@ from qgis.core import QgsApplication
 from .algorithms.provider import CaposaldoProvider
 from .algorithms.threads import stop_python_thread
 from .core.i18n import set_language
+from .ui import expressions
 
 __all__ = ["CaposaldoPlugin"]
 
@@ -26,6 +27,7 @@ class CaposaldoPlugin:
         if self._provider is None:
             self._provider = CaposaldoProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
+            expressions.register()
 
     def initGui(self) -> None:
         from .ui.desktop import Desktop
@@ -41,4 +43,5 @@ class CaposaldoPlugin:
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider("caposaldo")
             self._provider = None
+            expressions.unregister()
         stop_python_thread()

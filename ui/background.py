@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,6 +68,10 @@ class Background(QObject):
         self._jobs.add(job)
         self._pool.submit(self._work, job, work)
         return job
+
+    def submit(self, work: Callable[[], Any]) -> Future[Any]:
+        """For a Qt thread, which can wait for the answer but must not do core's work itself."""
+        return self._pool.submit(work)
 
     def cancel(self, key: object) -> None:
         """Cancel the jobs that were given ``key``."""
