@@ -1,0 +1,52 @@
+"""What the dock asks of core. It runs in the background, and hands back nothing that needs more of core's work."""
+
+from __future__ import annotations
+
+import datetime as dt
+from dataclasses import dataclass
+
+from ... import core
+from ...core.errors import InputError
+from ...core.i18n import tr
+from ..canvas import Point, grids_at, needed
+
+__all__ = ["Answer", "answer", "read"]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """``on_map`` is the point in the canvas's CRS; if it is None, ``off_map`` says why."""
+
+    lines: list[core.position.Line]
+    text: str
+    name: str
+    warnings: tuple[str, ...]
+    on_map: tuple[float, float] | None
+    off_map: str
+
+
+def read(text: str, centre: Point | None, last_crs: str, notation: int) -> list[core.position.Reading]:
+    """The ways to read what was typed."""
+    is_packed = notation == core.position.Notation.PACKED.value
+    return core.position.readings_of(text, core.position.Position(*centre) if centre else None, last_crs, is_packed)
+
+
+def answer(point: Point, map_crs: str, folder: str, day: dt.date, writing: tuple[int, bool, bool]) -> Answer:
+    """All that the dock shows of a point."""
+    position = core.position.Position(needed(point[0]), *point[1:])
+    style = core.position.Style(core.position.Notation(writing[0]), *writing[1:])
+    try:
+        grids, warnings = grids_at(folder), []
+    except InputError as error:
+        grids = None
+        warnings = [tr("The usual folder of grids cannot be used, so EPSG's parameters were. {reason}", reason=error)]
+    summary = core.position.summarise(position, grids, day)
+    try:
+        moved = position.to(needed(map_crs), grids, True)
+        on_map, off_map = (moved.x, moved.y), ""
+    except InputError as error:
+        on_map, off_map = None, str(error)
+    lines = core.position.lines_of(summary, style)
+    return Answer(
+        lines, style.labelled(position), position.system.name, (*warnings, *summary.warnings), on_map, off_map
+    )

@@ -1,0 +1,72 @@
+"""The row that says how values are written, and for which day the declination is."""
+
+from __future__ import annotations
+
+import datetime as dt
+
+from qgis.core import QgsApplication, QgsSettings
+from qgis.PyQt.QtCore import QDate, pyqtSignal
+from qgis.PyQt.QtWidgets import QAction, QComboBox, QDateEdit, QHBoxLayout, QMenu, QToolButton, QWidget
+
+from ...core.i18n import language, tr
+
+__all__ = ["Options"]
+
+_KEY = "Caposaldo/converter"
+
+
+class Options(QWidget):
+    """All but the date is remembered."""
+
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.notation = QComboBox()
+        # In the order of core.position.Notation.
+        self.notation.addItems([tr("Degrees, minutes, seconds"), tr("Decimal degrees"), tr("Packed degrees (DD.MMSS)")])
+        stored = str(QgsSettings().value(f"{_KEY}/notation", 0))
+        self.notation.setCurrentIndex(int(stored) if stored in ("1", "2") else 0)
+        self.notation.currentIndexChanged.connect(lambda index: self._store("notation", index))
+        self.date = QDateEdit(QDate.currentDate())
+        self.date.setDisplayFormat("dd/MM/yyyy")
+        self.date.setCalendarPopup(True)
+        self.date.setKeyboardTracking(False)
+        self.date.setToolTip(tr("The day of the magnetic declination"))
+        self.date.dateChanged.connect(self.changed)
+        self.menu = QMenu(self)
+        self.north_first = self._switch("northFirst", tr("North before east"), False)
+        self.comma = self._switch("decimalComma", tr("Decimal comma"), language() == "it")
+        button = QToolButton()
+        button.setIcon(QgsApplication.getThemeIcon("/mActionOptions.svg"))
+        button.setToolTip(tr("Order of the coordinates and decimal mark"))
+        button.setAutoRaise(True)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setMenu(self.menu)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.notation, 1)
+        layout.addWidget(self.date)
+        layout.addWidget(button)
+
+    @property
+    def writing(self) -> tuple[int, bool, bool]:
+        """The fields of ``core.position.Style``, as plain values."""
+        return self.notation.currentIndex(), self.north_first.isChecked(), self.comma.isChecked()
+
+    @property
+    def day(self) -> dt.date:
+        """The day of the declination."""
+        day: dt.date = self.date.date().toPyDate()
+        return day
+
+    def _switch(self, name: str, label: str, default: bool) -> QAction:
+        action = self.menu.addAction(label)
+        action.setCheckable(True)
+        action.setChecked(QgsSettings().value(f"{_KEY}/{name}", default, type=bool))
+        action.toggled.connect(lambda is_on: self._store(name, is_on))
+        return action
+
+    def _store(self, name: str, value: object) -> None:
+        QgsSettings().setValue(f"{_KEY}/{name}", value)
+        self.changed.emit()

@@ -1,0 +1,285 @@
+"""The converter's dock."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsApplication, QgsPointXY
+from qgis.gui import QgsDockWidget, QgsVertexMarker
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt, QTimer
+from qgis.PyQt.QtWidgets import QAction, QComboBox, QHBoxLayout, QLabel, QLineEdit, QToolButton, QVBoxLayout, QWidget
+
+from ... import core
+from ...algorithms.settings import usual_grid_folder
+from ...core.i18n import tr
+from ..canvas import HIGHLIGHT, Point, centre_of, crs_of, zoom_to_point
+from .answer import Answer, answer, read
+from .options import Options
+from .table import ValueTable
+from .tool import PickTool
+
+if TYPE_CHECKING:
+    from ..desktop import Desktop
+
+__all__ = ["ConverterDock"]
+
+_PAUSE_MS = 300
+_SLOW_MS = 400
+_NOTICE_MS = 2500
+_WARNING_STYLE = "background: #fff3cd; color: #5c4400; padding: 4px; border-radius: 3px;"
+
+
+def _label(style: str = "") -> QLabel:
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    label.setStyleSheet(style)
+    return label
+
+
+class ConverterDock(QgsDockWidget):
+    """One point, typed or clicked. Values that no longer belong to the text above them cannot be copied."""
+
+    def __init__(self, desktop: Desktop, pick_action: QAction) -> None:
+        super().__init__(tr("Coordinate converter"), desktop.iface.mainWindow())
+        self.setObjectName("CaposaldoConverter")
+        self._desktop, self._canvas = desktop, desktop.iface.mapCanvas()
+        self._point: Point | None = None
+        self._readings: Sequence[core.position.Reading] = ()
+        self._layer_name = self._last_crs = self._doubt = ""
+        self._wants_zoom = False
+        self._other_tool: Any = None
+        self._pause = self._timer(_PAUSE_MS, self.read)
+        self._slow = self._timer(_SLOW_MS, lambda: self.status.setText(tr("Computing…")))
+        self._notice = self._timer(_NOTICE_MS, self._show_grids)
+
+        self.tool = PickTool(self._canvas)
+        self.tool.setAction(pick_action)
+        self.tool.picked.connect(self._picked)
+        self.tool.dismissed.connect(lambda: self.pick(False))
+        self.marker = QgsVertexMarker(self._canvas)
+        self.marker.setIconType(QgsVertexMarker.IconType.ICON_CROSS)
+        self.marker.setColor(HIGHLIGHT)
+        self.marker.setIconSize(20)
+        self.marker.setPenWidth(3)
+        self._build(pick_action)
+        self._forget()
+        self._canvas.destinationCrsChanged.connect(self._map_changed)
+        self.closed.connect(self._closed)
+        self.opened.connect(self.refresh)
+
+    def _build(self, pick_action: QAction) -> None:
+        self.entry = QLineEdit()
+        self.entry.setClearButtonEnabled(True)
+        self.entry.setPlaceholderText(tr("Type or paste a coordinate, or click the map"))
+        self.entry.textEdited.connect(self._edited)
+        self.entry.returnPressed.connect(lambda: self.read(zoom=True))
+        self.choices = QComboBox()
+        self.choices.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.choices.setMaxVisibleItems(20)
+        self.choices.activated.connect(self._chosen)
+        self.note, self.warning, self.status = _label(), _label(_WARNING_STYLE), _label()
+        self.table = ValueTable()
+        self.table.copied.connect(self._copied)
+        self.options = Options()
+        self.options.changed.connect(self.refresh)
+        self.pick_button = QToolButton()
+        self.pick_button.setDefaultAction(pick_action)
+        self.zoom_button = self._button("/mActionZoomToSelected.svg", tr("Zoom to the point"), self.zoom)
+        self.copy_button = self._button("/mActionEditCopy.svg", tr("Copy everything"), self.table.copy_all)
+        top = QHBoxLayout()
+        top.addWidget(self.entry)
+        for button in (self.pick_button, self.zoom_button, self.copy_button):
+            button.setAutoRaise(True)
+            top.addWidget(button)
+        self.setWidget(QWidget())
+        layout = QVBoxLayout(self.widget())
+        layout.setContentsMargins(4, 4, 4, 4)
+        layout.setSpacing(4)
+        layout.addLayout(top)
+        for widget in (self.choices, self.note, self.warning, self.table, self.options, self.status):
+            layout.addWidget(widget, int(widget is self.table))
+
+    def _button(self, icon: str, tip: str, slot: Any) -> QToolButton:
+        button = QToolButton()
+        button.setIcon(QgsApplication.getThemeIcon(icon))
+        button.setToolTip(tip)
+        button.setAccessibleName(tip)
+        button.clicked.connect(lambda: slot())
+        return button
+
+    def _timer(self, milliseconds: int, slot: Any) -> QTimer:
+        timer = QTimer(self)
+        timer.setSingleShot(True)
+        timer.setInterval(milliseconds)
+        timer.timeout.connect(slot)
+        return timer
+
+    def pick(self, is_on: bool) -> None:
+        """Take up the map tool, or go back to the one before it."""
+        if is_on and self._canvas.mapTool() is not self.tool:
+            self._other_tool = self._canvas.mapTool()
+            self._canvas.setMapTool(self.tool)
+        elif not is_on and self._canvas.mapTool() is self.tool:
+            self._canvas.unsetMapTool(self.tool)
+            if self._other_tool is not None and not sip.isdeleted(self._other_tool):
+                self._canvas.setMapTool(self._other_tool)
+
+    def read(self, zoom: bool = False) -> None:
+        """Convert what is typed. A point that was already read or clicked stays as it is."""
+        self._pause.stop()
+        self._wants_zoom = zoom
+        if self._point is not None:
+            self.refresh()
+        elif text := self.entry.text().strip():
+            work = partial(read, text, centre_of(self._canvas), self._last_crs, self.options.writing[0])
+            self._ask(work, self._offer)
+        else:
+            self._forget()
+
+    def show_reading(self, text: str, readings: Sequence[core.position.Reading], index: int) -> None:
+        """Show a text, in the reading that the user chose elsewhere, and zoom to it."""
+        self._forget()
+        self.entry.setText(text)
+        self._wants_zoom = True
+        self._offer(readings, index)
+
+    def refresh(self) -> None:
+        """Compute the point again, with the settings and the map as they are now."""
+        if self._point is not None:
+            options = self.options
+            work = partial(answer, self._point, crs_of(self._canvas), usual_grid_folder(), options.day, options.writing)
+            self._ask(work, self._show)
+
+    def zoom(self) -> None:
+        """Centre the map on the point."""
+        self._wants_zoom = True
+        self.refresh()
+
+    def remove(self) -> None:
+        """Leave nothing in the window."""
+        self.pick(False)
+        self._pause.stop()
+        self._canvas.destinationCrsChanged.disconnect(self._map_changed)
+        self.closed.disconnect(self._closed)
+        self.opened.disconnect(self.refresh)
+        self._canvas.scene().removeItem(self.marker)
+        self._desktop.iface.removeDockWidget(self)
+        self.tool.deleteLater()
+        self.deleteLater()
+
+    def _ask(self, work: Any, done: Any) -> None:
+        self._set_current(False)
+        self._slow.start()
+        self._desktop.run(work, done, self._failed, key=self)
+
+    def _set_current(self, is_current: bool) -> None:
+        self._slow.stop()
+        for widget in (self.table, self.zoom_button, self.copy_button):
+            widget.setEnabled(is_current)
+        if not is_current:
+            self.marker.hide()
+        self._show_grids()
+
+    def _drop_point(self) -> None:
+        self._desktop.background.cancel(self)
+        self._pause.stop()
+        self._point, self._readings, self._doubt, self._wants_zoom = None, (), "", False
+        self._set_current(False)
+
+    def _forget(self) -> None:
+        self._drop_point()
+        self.table.show_lines(())
+        self.choices.hide()
+        self.note.setText(
+            tr("For example: 1476918.17 5062199.75, or 45°42'46\" N 8°42'11\" E ED50, or 32T MR 76891 62180.")
+        )
+        self._warn()
+
+    def _edited(self) -> None:
+        self._drop_point()
+        self.choices.setEnabled(False)
+        self._pause.start()
+
+    def _picked(self, point: Point, layer_name: str) -> None:
+        self._drop_point()
+        self._point, self._layer_name = point, layer_name
+        self.entry.clear()
+        self.choices.hide()
+        self.setUserVisible(True)
+        self.refresh()
+
+    def _offer(self, readings: Sequence[core.position.Reading], chosen: int | None = None) -> None:
+        self._readings = readings
+        self.choices.clear()
+        self.choices.addItems([reading.name for reading in readings])
+        self.choices.setCurrentIndex(chosen or 0)
+        self.choices.setEnabled(len(readings) > 1)
+        self.choices.show()
+        if chosen is None and core.position.is_ambiguous(readings):
+            self._doubt = tr("These numbers fit several systems. Check the one chosen above.")
+        self._take(chosen or 0)
+
+    def _chosen(self, index: int) -> None:
+        self._last_crs, self._doubt = self._readings[index].position.crs, ""
+        self._take(index)
+
+    def _take(self, index: int) -> None:
+        position = self._readings[index].position
+        self._point = (position.crs, position.x, position.y)
+        self.refresh()
+
+    def _show(self, found: Answer) -> None:
+        if self._readings:
+            self.note.setText(self._readings[self.choices.currentIndex()].reason)
+        else:
+            self.entry.setText(found.text)
+            self.entry.setCursorPosition(0)
+            if self._layer_name:
+                self.note.setText(tr("A vertex of {layer}, in {crs}.", layer=self._layer_name, crs=found.name))
+            else:
+                self.note.setText(tr("A point of the map, in {crs}.", crs=found.name))
+        self.table.show_lines(found.lines, self.options.writing[1])
+        self._set_current(True)
+        self._warn(self._doubt, *found.warnings, found.off_map if self._wants_zoom else "")
+        if found.on_map:
+            self.marker.setCenter(QgsPointXY(*found.on_map))
+            self.marker.setVisible(not self.isHidden())
+            if self._wants_zoom:
+                zoom_to_point(self._canvas, *found.on_map)
+        self._wants_zoom = False
+
+    def _failed(self, message: str) -> None:
+        self._wants_zoom = False
+        self._set_current(False)
+        self.table.show_lines(())
+        self.choices.setVisible(bool(self._readings))
+        self.note.clear()
+        self._warn(message)
+
+    def _warn(self, *messages: str) -> None:
+        self.warning.setText("\n".join(dict.fromkeys(filter(None, messages))))
+        self.warning.setVisible(any(messages))
+
+    def _show_grids(self) -> None:
+        folder = usual_grid_folder()
+        self.status.setToolTip(folder)
+        self.status.setText(
+            tr("With the usual folder of grids.") if folder else tr("No grids: set their folder for centimetres.")
+        )
+
+    def _copied(self, text: str) -> None:
+        self.status.setText(tr("Copied.") if len(text) > 60 else tr("Copied: {text}", text=text))
+        self._notice.start()
+
+    def _map_changed(self) -> None:
+        self.marker.hide()
+        if not self.isHidden():
+            self.refresh()
+
+    def _closed(self) -> None:
+        self.marker.hide()
+        self.pick(False)

@@ -1,0 +1,117 @@
+"""The locator's filter."""
+
+from __future__ import annotations
+
+import json
+import re
+from concurrent.futures import wait
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsLocatorFilter, QgsLocatorResult
+
+from ... import core
+from ...algorithms.groups import icon
+from ...core.errors import InputError
+from ...core.i18n import tr
+from ..canvas import Point, centre_of
+from .frame import SheetFrame
+
+if TYPE_CHECKING:
+    from ..desktop import Desktop
+
+__all__ = ["PREFIX", "PlaceFilter"]
+
+PREFIX = "igm"
+_SHORTEST_NAME = 3
+_POLL_S = 0.02
+_WORD = re.compile(r"[^\W\d_]{4,}")
+_SERIES_WORD = re.compile(
+    r"fogl|quadr|tavol|sez|elem|serie|sheet|nord|sud|ovest|calabria|sicilia|[iv]+[ns][eow]$", re.I
+)
+
+# The text, its description, its icon, and what choosing it needs.
+_Hit = tuple[str, str, str, dict[str, Any]]
+
+
+def _readings(text: str, centre: Point | None) -> list[core.position.Reading]:
+    return core.position.readings_of(text, core.position.Position(*centre) if centre else None)
+
+
+def _search(text: str, centre: Point | None, explain: bool) -> list[_Hit]:
+    """Sheets, then positions. ``explain`` adds the readings as DD.MMSS, and the reason if nothing is found."""
+    has_digits, problem = any(character.isdigit() for character in text), ""
+    if not has_digits and len(text) < _SHORTEST_NAME:
+        return []
+    hits: list[_Hit] = []
+    # A code is read out of any file's name, but "via Roma 25" is meant for another filter.
+    words = [word for word in _WORD.findall(text) if has_digits and not explain and not _SERIES_WORD.match(word)]
+    for sheet in core.sheets.search_sheets(text):
+        if not all(core.text.fold(word) in core.text.fold(sheet.name) for word in words):
+            continue
+        place = [sheet.series.value, sheet.number, sheet.column, sheet.row]
+        hits.append((f"{sheet.unique_code} · {sheet.name}", sheet.series.label, "sheets", {"sheet": place}))
+    try:
+        for index, reading in enumerate(_readings(text, centre) if has_digits else ()):
+            if explain or not (reading.is_packed and index):
+                hits.append((reading.name, reading.reason, "pick", {"text": text, "centre": centre, "at": index}))
+    except InputError as error:
+        problem = str(error)
+    if not hits and explain:
+        hits.append((tr("No sheet or coordinate was found."), problem, "caposaldo", {}))
+    return hits
+
+
+class PlaceFilter(QgsLocatorFilter):
+    """Finds a sheet by its code or name, and a position in any spelling."""
+
+    def __init__(self, desktop: Desktop, frame: SheetFrame) -> None:
+        super().__init__()
+        self._desktop, self._frame = desktop, frame
+        self._centre: Point | None = None
+
+    def clone(self) -> PlaceFilter:
+        return PlaceFilter(self._desktop, self._frame)
+
+    def name(self) -> str:
+        return "caposaldo"
+
+    def displayName(self) -> str:
+        return tr("Map sheets and coordinates")
+
+    def description(self) -> str:
+        return tr("The code or name of an IGM or CTR sheet, or a coordinate in any Italian system")
+
+    def prefix(self) -> str:
+        return PREFIX
+
+    def prepare(self, text: str, context: Any) -> list[str]:
+        self._centre = centre_of(self._desktop.iface.mapCanvas())
+        return []
+
+    def fetchResults(self, text: str, context: Any, feedback: Any) -> None:
+        if not (text.strip() and self._desktop.is_loaded):
+            return
+        search = self._desktop.background.submit(partial(_search, text.strip(), self._centre, context.usingPrefix))
+        # At the next key, QGIS stops its window until this method returns.
+        while not wait([search], _POLL_S).done:
+            if feedback.isCanceled():
+                search.cancel()
+                return
+        for index, (shown, description, picture, chosen) in enumerate(search.result()):
+            result = QgsLocatorResult()
+            result.filter, result.displayString, result.description = self, shown, description
+            result.icon, result.score, result.userData = icon(picture), 1 / (1 + index), json.dumps(chosen)
+            self.resultFetched.emit(result)
+
+    def triggerResult(self, result: Any) -> None:
+        chosen = json.loads(result.userData)
+        if "sheet" in chosen:
+            self._frame.show(*chosen["sheet"])
+        elif "text" in chosen:
+            dock = self._desktop.parts["dock"].open()
+            work = partial(_readings, chosen["text"], chosen["centre"])
+            self._desktop.run(work, lambda found: dock.show_reading(chosen["text"], found, chosen["at"]), key=dock)
+
+    def clearPreviousResults(self) -> None:
+        self._frame.clear()
