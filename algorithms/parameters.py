@@ -104,13 +104,13 @@ def table(name: str, label: str, columns: Mapping[str, str], **options: Any) -> 
     source = layer(name, label, "table", **options)
     source.setMetadata({"is_table": True})
     hint = tr("Only needed if the column is not found by its name. In a list with no header, give its position.")
-    return [
-        source,
-        *(
-            field(field_parameter_name(name, column), text, name, help=hint, optional=True, advanced=True)
-            for column, text in columns.items()
-        ),
+    fields = [
+        field(field_parameter_name(name, column), text, name, help=hint, optional=True, advanced=True)
+        for column, text in columns.items()
     ]
+    for each in fields:
+        each.setMetadata({"is_column": True})
+    return [source, *fields]
 
 
 def point_fields() -> dict[str, str]:

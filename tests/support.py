@@ -1,10 +1,19 @@
 """Helpers for the tests that go through QGIS."""
 
+import importlib.util
 from pathlib import Path
 
 from qgis.core import NULL, QgsFeature, QgsGeometry, QgsProcessingFeedback, QgsVectorLayer
 
 ROOT = Path(__file__).resolve().parent.parent
+
+
+def script(name):
+    """The module ``scripts/<name>.py``."""
+    spec = importlib.util.spec_from_file_location(name, ROOT / "scripts" / f"{name}.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 class Feedback(QgsProcessingFeedback):

@@ -1,16 +1,13 @@
 """Every text has its Italian, with the same places to fill, and the compiled catalogues are fresh."""
 
 import ast
-import importlib.util
 import string
 
 import pytest
 
-from support import ROOT
+from support import ROOT, script
 
-_spec = importlib.util.spec_from_file_location("translations", ROOT / "scripts/translations.py")
-translations = importlib.util.module_from_spec(_spec)
-_spec.loader.exec_module(translations)
+translations = script("translations")
 TEXTS = translations.source_texts()
 REMEDY = "run scripts/translations.py"
 
