@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any
 
 from ... import core
 from ...core.i18n import tr
 from .. import parameters
 from ..base import Run
+from ..compat import definition
 
 if TYPE_CHECKING:
     from ..tables import TableInput
@@ -87,14 +89,21 @@ def outlier_options(run: Run) -> dict[str, Any]:
     return {"reject": run.flag("REJECT"), "significance": run.number("SIGNIFICANCE")}
 
 
-def system_of(run: Run, name: str, own: Any) -> core.fitting.Side:
+def _is_on_earth(crs: Any) -> bool:
+    """False for no CRS, for an engineering one, and for the "Undefined" ones that stand for none in a GeoPackage."""
+    if crs is None or not crs.isValid():
+        return False
+    return not re.match(r'ENGCRS|LOCAL_CS|\w+\["Undefined (geographic|Cartesian) SRS"', definition(crs), re.IGNORECASE)
+
+
+def system_of(run: Run, name: str | None, own: Any) -> core.fitting.Side:
     """The CRS parameter ``name``, or else the data's ``own`` CRS, or else none."""
-    if run.has("LAYER_CRS") and not run.flag("LAYER_CRS"):
+    if not _is_on_earth(own) or (run.has("LAYER_CRS") and not run.flag("LAYER_CRS")):
         own = None
-    if not run.is_set(name) and (own is None or not own.isValid()):
+    given = run.crs(name) if name else None
+    if not _is_on_earth(own if given is None else given):
         return core.fitting.Side()
-    given = run.crs(name)
-    if given is not None and own is not None and own.isValid() and given != own:
+    if given is not None and own is not None and given != own:
         run.warn(
             tr(
                 "The input says it is in {own}, but it is read as {given}.",

@@ -66,7 +66,7 @@ class ConvertCadastre(Algorithm):
             parameters.choice("ORIGIN", tr("Origin"), origins),
             parameters.text("ORIGIN_X", tr("Typed origin: longitude or east"), optional=True),
             parameters.text("ORIGIN_Y", tr("Typed origin: latitude or north"), optional=True),
-            parameters.crs("ORIGIN_CRS", tr("Typed origin: CRS"), "EPSG:6706"),
+            parameters.crs("ORIGIN_CRS", tr("Typed origin: CRS"), "EPSG:6706", optional=True),
             parameters.number("ORIGIN_DOUBT", tr("Typed origin: doubt (m)"), 5.0, minimum=0, advanced=True),
             parameters.number("FALSE_EASTING", tr("Cadastral east of the origin (m)"), 0.0, advanced=True),
             parameters.number("FALSE_NORTHING", tr("Cadastral north of the origin (m)"), 0.0, advanced=True),
@@ -103,7 +103,7 @@ class ConvertCadastre(Algorithm):
             run.report(lambda: fitting.origin_report(transformation))
         if path := run.file("TRANSFORM"):
             fitting.save_transformation(transformation, path)
-        marked = run.system(own) if own.isValid() else None
+        marked = system_of(run, None, own)
         application = fitting.Application(transformation.inverse() if is_inverse else transformation, marked)
         apply_to_layer(run, source, application)
         return finish(run, application)

@@ -201,7 +201,7 @@ class Application:
                     distance=distance,
                 )
             )
-        if self._lacks_heights and (error := self._height_error) > 0.001:
+        if self._lacks_heights and (error := self._height_error) > np.fmax(transformation.accuracy_m / 5, 0.001):
             warnings.append(
                 tr(
                     "Points with no height are taken at height 0. At the height of the double points they would "

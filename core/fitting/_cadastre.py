@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -105,7 +106,7 @@ def _carry(own: Side, target: Side) -> tuple[Side, np.ndarray, float]:
 
     def similarity(side: Side) -> Homography:
         flat = Spaces(side, side, is_geocentric=False, keeps_heights=True).cartesian(side, images)[:, :2]
-        return fit_plane(lattice[kept], flat, PlaneModel.SIMILARITY).parameters  # type: ignore[return-value]
+        return cast(Homography, fit_plane(lattice[kept], flat, PlaneModel.SIMILARITY).parameters)
 
     rough = replace(target, plane=own.plane)
     place = rough.geographic(unrolled(rough, similarity(rough).apply([[0.0, 0.0]])))[0, :2]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from enum import IntEnum
 from functools import partial
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -164,7 +165,7 @@ def fit_plane_pairs(
         fit = fit_spline(pairs, smooth=False, reject=reject, significance=significance)
     elif mirrored and model.minimum_points == 2:
         fit = adjust(set_up, replace(pairs, source=upright), reject=reject, significance=significance)
-        unflipped = Homography(fit.parameters.matrix * [*_FLIP, 1.0] + 0.0)
+        unflipped = Homography(cast(Homography, fit.parameters).matrix * [*_FLIP, 1.0] + 0.0)
         return replace(fit, parameters=unflipped, centroid=fit.centroid * _FLIP)
     else:
         fit = adjust(set_up, pairs, reject=reject, significance=significance)

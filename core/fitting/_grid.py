@@ -132,18 +132,12 @@ class GridFit:
     def warnings(self) -> list[str]:
         """What the user must not miss."""
         warnings = point_warnings(self.points, self.statistics) + self.field.trend.sense_warnings()
-        places = self.places[self.statistics.used][:100]
-        usual = Operation.between(*(datum.geographic_crs for datum in datums_of(self.source, self.target))).transform(
-            places[:, 0], places[:, 1], strict=False
-        )
-        apart = places + self.field.shifts(places) - np.column_stack([usual.x, usual.y])
-        apart = np.hypot(*(apart * self.field.metres_a_degree(places)).T)[usual.route >= 0]
-        if len(apart) and np.median(apart) > _UNUSUAL_M:
+        if (distance := self._from_usual_shift()) > _UNUSUAL_M:
             warnings.append(
                 tr(
                     "The points lie {value} m from where the usual shift between these datums puts them. One CRS is "
                     "probably wrong, and conversions may refuse the grid.",
-                    value=format_number(float(np.median(apart)), 0),
+                    value=format_number(distance, 0),
                 )
             )
         if self.interpolation_m > max(self.statistics.accuracy / 2, 0.001):
@@ -154,6 +148,15 @@ class GridFit:
                 )
             )
         return warnings
+
+    def _from_usual_shift(self) -> float:
+        """The median distance in metres from what EPSG's parameters give, where they give anything."""
+        places = self.places[self.statistics.used][:100]
+        source, target = (datum.geographic_crs for datum in datums_of(self.source, self.target))
+        usual = Operation.between(source, target).transform(places[:, 0], places[:, 1], strict=False)
+        apart = places + self.field.shifts(places) - np.column_stack([usual.x, usual.y])
+        distances = np.hypot(*(apart * self.field.metres_a_degree(places)).T)[usual.route >= 0]
+        return float(np.median(distances)) if len(distances) else 0.0
 
 
 def datums_of(source: Side, target: Side) -> tuple[Datum, Datum]:

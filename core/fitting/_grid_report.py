@@ -59,12 +59,13 @@ def _field_map(grid: GridFit) -> tuple[Plot, float]:
     vectors = grid.field.corrections(samples)
     factor = round_exaggeration(0.7 * float(size.max()), np.hypot(*vectors.T))
     plot = Plot(tr("Metres east of the centre"), tr("Metres north of the centre"), is_map=True)
-    plot.line(*frame.T, "#888")
+    plot.line(frame[:, 0], frame[:, 1], "#888")
     plot.line(*area.in_metres(*np.vstack([area.corners, area.corners[:1]]).T[:2]).T, dashed=True)
     for place, vector, outside in zip(area.in_metres(*samples.T), vectors, area.distances_outside(*samples.T)):
         plot.arrow(place[0], place[1], vector[0] * factor, vector[1] * factor, _PALE if outside else "#1f4e79", width=1)
     used = grid.places[grid.statistics.used]
-    plot.points(*area.in_metres(*used[:: len(used) // 1500 + 1].T).T, "#222", radius=2.5 if len(used) < 200 else 1)
+    x, y = area.in_metres(*used[:: len(used) // 1500 + 1].T).T
+    plot.points(x, y, "#222", radius=2.5 if len(used) < 200 else 1)
     plot.legend(tr("Among the points"), "#1f4e79")
     plot.legend(tr("Extrapolated"), _PALE)
     return plot, factor

@@ -136,9 +136,9 @@ class Side:
     @property
     def ellipsoid(self) -> str:
         """The PROJ terms of the ellipsoid."""
-        if self.system is None:
+        shape = self.system.crs.ellipsoid if self.system else None
+        if shape is None:
             return ""
-        shape = self.system.crs.ellipsoid
         if not shape.inverse_flattening:
             return f"+R={shape.semi_major_metre!r}"
         return f"+a={shape.semi_major_metre!r} +rf={shape.inverse_flattening!r}"

@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pyproj
 import pytest
-from qgis.core import QgsProcessingException
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
 
 from caposaldo.core.fitting import cadastral_origins
 from support import ROOT, as_layer, memory_layer, rows
@@ -23,6 +23,12 @@ def places(result):
 def test_the_toolbox_lists_the_origins_of_core(provider):
     options = provider.algorithm("convertcadastre").parameterDefinition("ORIGIN").options()
     assert options[1:] == [f"{number} {origin.name}" for number, origin in enumerate(cadastral_origins(), 1)]
+
+
+def test_qgis_process_asks_for_no_parameter_that_has_a_default(provider):
+    """In QGIS 3.22 it wants every one that is not optional and refuses an empty value."""
+    definitions = provider.algorithm("convertcadastre").parameterDefinitions()
+    assert [each.name() for each in definitions if not each.checkValueIsAcceptable(None)] == ["INPUT", "OUTPUT"]
 
 
 def test_the_origin_alone_states_its_doubt(run):
@@ -61,6 +67,18 @@ def test_fiducials_there_and_back_and_the_saved_transformation(run, tmp_path):
     assert not as_layer(back["OUTPUT"]).crs().isValid()
     saved = run("applytransform", INPUT=layer_of(known[:, :2]), TRANSFORM=there["TRANSFORM"])
     assert places(saved) == pytest.approx(places(there), abs=1e-6, rel=0)
+
+
+@pytest.mark.parametrize("undefined", [None, 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1]]'])
+def test_a_geopackage_with_no_crs_is_taken_as_cadastral(run, tmp_path, undefined):
+    layer = layer_of([(690_000, 4_790_000)], "EPSG:7791")
+    cadastral = run("convertcadastre", INPUT=layer, ORIGIN=9, DIRECTION=1, OUTPUT=str(tmp_path / "cadastral.gpkg"))
+    cadastral = as_layer(cadastral["OUTPUT"])
+    if undefined:
+        cadastral.setCrs(QgsCoordinateReferenceSystem.fromWkt(undefined))
+    result = run("convertcadastre", INPUT=cadastral, **SIENA)
+    assert places(result)[0] == pytest.approx((690_000, 4_790_000), abs=1e-4, rel=0)
+    assert "marked as" not in result.warnings
 
 
 @pytest.mark.parametrize(

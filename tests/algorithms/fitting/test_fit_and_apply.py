@@ -88,6 +88,27 @@ def test_two_layers_are_joined_by_name_and_bring_their_crs(run, fitted):
     assert "(alone)" in result.warnings
 
 
+def test_a_layers_geometry_is_the_source_of_its_target_fields(run, fitted):
+    features = [
+        ("PointZ({!r} {!r} {!r})".format(*source), name, *target)
+        for name, source, target in zip(IDS, SOURCE.tolist(), TARGET.tolist())
+    ]
+    layer = memory_layer(
+        "PointZ?crs=EPSG:3003&field=id:string&field=x2:double&field=y2:double&field=z2:double", features
+    )
+    assert run("fittransform", INPUT=layer, TARGET_CRS=SYSTEMS[1])["PIPELINE"] == fitted["PIPELINE"]
+
+
+def test_a_geocentric_target_has_its_arrows_in_degrees_and_needs_heights(run, tmp_path):
+    table = write_csv(tmp_path / "in.csv", HEADER, IDS, SOURCE, reprojected(TARGET, SYSTEMS[1], "EPSG:6704"))
+    fit = run("fittransform", INPUT=table, SOURCE_CRS=SYSTEMS[0], TARGET_CRS="EPSG:6704", RESIDUALS="TEMPORARY_OUTPUT")
+    assert as_layer(fit["RESIDUALS"]).crs().authid() == "EPSG:6706"
+    assert fit["ACCURACY"] < 0.03
+    flat = memory_layer("Point?crs=EPSG:3003", [("Point(1555000 4955000)",)])
+    with pytest.raises(QgsProcessingException, match=r"feature 1.*x, y and z"):
+        run("applytransform", INPUT=flat, TRANSFORM=fit["OUTPUT"])
+
+
 def test_a_local_layer_marked_with_a_crs(run):
     layers = {"INPUT": point_layer("EPSG:4326", IDS, SOURCE), "TARGET_POINTS": point_layer(SYSTEMS[1], IDS, TARGET)}
     with pytest.raises(QgsProcessingException, match="cannot be coordinates in WGS 84"):
