@@ -62,7 +62,7 @@ def cadastral_transformation(origin: CadastralOrigin, crs: CrsLike) -> Transform
                 latitude=format_number(place[1], 4),
             )
         )
-    own = replace(own, plane=Plane(*place.tolist(), is_cassini=True))
+    own = replace(own, plane=Plane(float(place[0]), float(place[1]), is_cassini=True))
     if own.shares_datum(target):
         target, matrix, datum_error = replace(target, plane=own.plane), np.eye(3), 0.0
     else:
@@ -92,8 +92,9 @@ def _carry(own: Side, target: Side) -> tuple[Side, np.ndarray, float]:
         return run_steps((*steps, *side.from_radians), np.column_stack([points, np.zeros(len(points))]), side.name)
 
     lattice = _LATTICE * _REACH
+    x, y, _ = unrolled(own, lattice).T
     result = Operation.between(own.require_system(), target.require_system()).transform(
-        *unrolled(own, lattice).T[:2], strict=False
+        x, y, strict=False
     )
     answered = result.route >= 0
     nearest = np.argmin(np.where(answered, np.hypot(*lattice.T), np.inf))
@@ -110,7 +111,7 @@ def _carry(own: Side, target: Side) -> tuple[Side, np.ndarray, float]:
 
     rough = replace(target, plane=own.plane)
     place = rough.geographic(unrolled(rough, similarity(rough).apply([[0.0, 0.0]])))[0, :2]
-    target = replace(target, plane=Plane(*place.tolist(), is_cassini=True))
+    target = replace(target, plane=Plane(float(place[0]), float(place[1]), is_cassini=True))
     return target, similarity(target).matrix, float(result.accuracy_m[kept].max())
 
 
