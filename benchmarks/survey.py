@@ -24,7 +24,7 @@ def cases(folder: Path) -> Iterator[Row]:
     ]
     observations.write_text("\n".join(["from,to,kind,value,unit,sigma", *lines]))
     points, corners = folder / "points.csv", ("0_0", f"0_{SIDE - 1}", f"{SIDE - 1}_0", f"{SIDE - 1}_{SIDE - 1}")
-    # Here the scale of zone 32 is 1, so the simulated plane fits the map too.
+    # Here the scale of zone 32 is within 20 ppm of 1, so the simulated plane nearly fits the map too.
     lines = [f"{name},{truth[name][0] + 676000:.4f},{truth[name][1] + 4930000:.4f},1" for name in corners]
     points.write_text("\n".join(["id,east,north,fixed", *lines]))
     outputs = dict.fromkeys(("OUTPUT", "ELLIPSES", "RESIDUALS", "REPORT"), "TEMPORARY_OUTPUT")

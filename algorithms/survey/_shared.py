@@ -31,6 +31,7 @@ __all__ = [
     "write_observations",
 ]
 
+_MAP_NORTH_M = 3e6
 _PRECISION = {
     "SIGMA_ANGLE": ("angle_arcsec", 3.0),
     "SIGMA_DISTANCE": ("distance_mm", 2.0),
@@ -101,11 +102,13 @@ def site_parameters() -> list[Any]:
     ]
 
 
-def site_of(run: Run, own: QgsCoordinateReferenceSystem | None) -> tuple[core.survey.Site, Any]:
+def site_of(
+    run: Run, points: Mapping[str, core.survey.Point], own: QgsCoordinateReferenceSystem | None
+) -> tuple[core.survey.Site, Any]:
     """The site, and the CRS for its outputs. ``own`` is the CRS of the points."""
     given = run.crs("CRS")
-    for each in filter(None, (own, given)):
-        if each.isGeographic():
+    for each in (own, given):
+        if each is not None and each.isGeographic():
             core.survey.plane_system(run.system(each))
     if given is not None and own is not None and given != own:
         reason = tr(
@@ -113,6 +116,13 @@ def site_of(run: Run, own: QgsCoordinateReferenceSystem | None) -> tuple[core.su
         )
         raise run.refusal("CRS", reason)
     crs = own if given is None else given
+    if crs is None and not run.flag("LOCAL_PLANE") and any(point.north > _MAP_NORTH_M for point in points.values()):
+        run.warn(
+            tr(
+                "The coordinates look like a map's, but no CRS is given, so nothing is reduced to the grid. In UTM or "
+                "Gauss-Boaga that is up to 40 cm in a kilometre, or more. Choose the CRS."
+            )
+        )
     height = run.optional_number("MEAN_HEIGHT")
     system = None if crs is None or run.flag("LOCAL_PLANE") else run.system(crs)
     return core.survey.Site(system, nan if height is None else height, run.number("UNDULATION")), crs
@@ -128,7 +138,10 @@ def read_points(run: Run, in_plane: bool = True) -> tuple[dict[str, core.survey.
     if not run.is_set("POINTS"):
         return {}, None
     table = run.table(core.survey.KNOWN_POINT_COLUMNS, "POINTS")
-    return table.read(lambda rows: core.survey.read_points(rows, in_plane=in_plane))[0], table.crs
+    points = table.read(lambda rows: core.survey.read_points(rows, in_plane=in_plane))[0]
+    # A GeoPackage cannot have no CRS: a layer on a local plane comes back with an undefined one, even in degrees.
+    is_undefined = table.crs is not None and table.crs.description().lower().startswith("undefined")
+    return points, None if is_undefined else table.crs
 
 
 def sights_parameter() -> list[Any]:

@@ -87,11 +87,11 @@ class AdjustNetwork(Algorithm):
         survey, unit, precision = core.survey, run.angle_unit(), _shared.precision(run)
         table = run.table(survey.OBSERVATION_COLUMNS, "OBSERVATIONS", rejected="REJECTED")
         observations = table.read(lambda rows: survey.read_observations(rows, unit, precision))[0]
-        wanted = run.choice("PARTS", ({False, True}, {False}, {True}))
+        wanted: set[bool] = run.choice("PARTS", ({False, True}, {False}, {True}))
         observations = [each for each in observations if (each.kind is survey.Kind.DH) in wanted]
         in_plane = any(each.kind is not survey.Kind.DH for each in observations)
         points, own = _shared.read_points(run, in_plane)
-        site, crs = _shared.site_of(run, own) if in_plane else (survey.Site(), own or run.crs("CRS"))
+        site, crs = _shared.site_of(run, points, own) if in_plane else (survey.Site(), own or run.crs("CRS"))
         options = survey.Options(
             site,
             run.choice("SURFACE", survey.Surface),

@@ -52,7 +52,7 @@ class DetailPoints(Algorithm):
 
     def execute(self, run: Run) -> None:
         sights, (points, own) = _shared.read_sights(run)[0], _shared.read_points(run)
-        (site, crs), unit = _shared.site_of(run, own), core.survey.Units(run.angle_unit()).angle
+        (site, crs), unit = _shared.site_of(run, points, own), core.survey.Units(run.angle_unit()).angle
         details = core.survey.detail_points(
             sights,
             points,

@@ -51,7 +51,7 @@ class ReduceDistances(Algorithm):
         sights, table, rows = _shared.read_sights(run, needs_names=False)
         points, own = _shared.read_points(run)
         centre, centre_crs = run.point("SITE") or (None, None)
-        site, crs = _shared.site_of(run, own)
+        site, crs = _shared.site_of(run, points, own)
         if centre_crs is not None and centre_crs.isValid() and centre_crs != crs:
             raise run.refusal(
                 "SITE", tr("it is not in the CRS of the survey. Choose that CRS, and give the point in it.")

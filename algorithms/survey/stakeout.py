@@ -51,7 +51,7 @@ class StakeOut(Algorithm):
 
     def execute(self, run: Run) -> None:
         points, own = _shared.read_points(run)
-        site, crs = _shared.site_of(run, own)
+        site, crs = _shared.site_of(run, points, own)
         stakes = core.survey.stake_out(
             points,
             run.text("STATION"),

@@ -187,7 +187,9 @@ def starting_places(observations: Sequence[Observation], known: Mapping[str, com
     frame.add(known)
     frame.grow()
     seeds = [(start, end) for start, ends in ties.distances.items() for end in ends]
-    seeds += [(station, end) for station, fan in ties.bundles for end in fan]
+    sighted = {(station, end): None for station, fan in ties.bundles for end in fan}
+    # A line with a direction goes first, since it tells left from right.
+    seeds = sorted(seeds, key=lambda seed: seed not in sighted) + list(sighted)
     seeds += [(start, end) for start, ends in ties.azimuths.items() for end in ends]
     is_growing = True
     while is_growing and len(frame.places) < len(ties.neighbours):
@@ -217,7 +219,7 @@ def starting_places(observations: Sequence[Observation], known: Mapping[str, com
 def _piece(ties: _Ties, start: str, end: str) -> _Frame:
     length, azimuth = ties.distances.get(start, {}).get(end), ties.azimuths.get(start, {}).get(end)
     fans = (ties.bundles[index][1] for index in ties.at.get(start, ()))
-    heading = azimuth or next((fan[end] for fan in fans if end in fan), 1)
+    heading: complex = next((fan[end] for fan in fans if end in fan), 1 + 0j) if azimuth is None else azimuth
     piece = _Frame(ties, is_oriented=azimuth is not None, is_scaled=length is not None)
     piece.add({start: 0j, end: (length or 1000.0) * heading})
     piece.grow(may_choose_side=True)

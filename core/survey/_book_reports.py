@@ -15,6 +15,9 @@ def rounds_report(rounds: Rounds, unit: AngleUnit = AngleUnit.GON) -> Report:
     """Each setup's instrument errors, and the means on each target."""
     report, units = Report(tr("Reduction of rounds")), Units(unit)
 
+    def large(degrees: float) -> str:
+        return format_angle(degrees, unit).removesuffix(" gon")
+
     def small(degrees: float) -> str:
         return format_number(units.in_small(degrees), 2)
 
@@ -37,16 +40,21 @@ def rounds_report(rounds: Rounds, unit: AngleUnit = AngleUnit.GON) -> Report:
         ),
     )
     report.heading(tr("Means"))
-    report.paragraph(tr("Each σ is that of the mean before it, from the agreement of the sets."))
-    sigma = f"σ ({units.small})"
-    lengths = [tr("Horizontal distance (m)"), "σ (mm)", tr("Height difference (m)"), "σ (mm)"]
+    report.paragraph(
+        tr(
+            "Hz is the direction, V the zenith angle, D the horizontal distance and Δh the height difference. "
+            "Each σ is that of the mean before it, from the agreement of the sets."
+        )
+    )
+    sigma, suffix = f"σ ({units.small})", " (gon)" * (unit is AngleUnit.GON)
+    lengths = ["D (m)", "σ (mm)", "Δh (m)", "σ (mm)"]
     report.table(
-        [tr("Station"), tr("Target"), tr("Sets"), tr("Direction"), sigma, tr("Zenith angle"), sigma, *lengths],
+        [tr("Station"), tr("Target"), tr("Sets"), f"Hz{suffix}", sigma, f"V{suffix}", sigma, *lengths],
         (
             (
                 *(each.station, each.target, each.sets),
-                *(format_angle(each.direction, units.angle), small(each.direction_sigma)),
-                *(format_angle(each.zenith, units.angle), small(each.zenith_sigma)),
+                *(large(each.direction), small(each.direction_sigma)),
+                *(large(each.zenith), small(each.zenith_sigma)),
                 *(format_number(each.horizontal, 4), format_number(each.horizontal_sigma * 1000, 2)),
                 *(format_number(each.dh, 4), format_number(each.dh_sigma * 1000, 2)),
             )

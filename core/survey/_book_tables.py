@@ -43,7 +43,7 @@ SIGHT_COLUMNS = (
 )
 LEVEL_COLUMNS = (
     column("from", "da", is_text=True),
-    column("to", "a, point, punto, id, nome, name", required=True, is_text=True),
+    column("to", "a, point, punto, id, nome, name", is_text=True),
     column("back", "backsight, indietro, lettura indietro, battuta indietro, bs"),
     column("fore", "foresight, avanti, lettura avanti, battuta avanti, fs"),
     column("intermediate", "intermedia, battuta intermedia, lettura intermedia, is"),
@@ -81,15 +81,23 @@ def read_sights(table: Table, unit: AngleUnit = AngleUnit.GON, *, needs_names: b
     if table.has("distance") and not table.has(meant):
         distances[meant] = distances["distance"]
         if meant == "slope":
-            table.layout.warn(tr("The column {name} is read as slope distances.", name=table.heading("distance")))
+            note = tr("The column {name} is read as slope distances.", name=table.heading("distance"))
+        else:
+            note = tr(
+                "The column {name} is read as horizontal distances, since the table has no zenith angles.",
+                name=table.heading("distance"),
+            )
+        table.layout.warn(note)
     slope, horizontal = distances["slope"], distances["horizontal"]
-    if np.isnan([readings, zeniths, slope, horizontal]).all():
+    is_empty = np.isnan([readings, zeniths, slope, horizontal]).all(axis=0)
+    if is_empty.all():
         raise InputError(
             tr(
                 "{source} holds no sights of a total station. Head its columns station, target, hz, zenith and slope.",
                 source=table.layout.source,
             )
         )
+    refuse(table, is_empty, None, tr("the row holds no measurement. Fill it in, or remove it."))
     reason = tr("a slope distance needs its zenith angle.")
     refuse(table, np.isfinite(slope) & np.isnan(zeniths) & np.isnan(horizontal), "zenith", reason)
     written, targets = table.text("from"), table.text("to")
@@ -165,7 +173,7 @@ def read_level_setups(table: Table) -> list[LevelSetup]:
     In the second form a turning point's row holds the foresight that ends one setup and the backsight that begins
     the next.
     """
-    if not (table.has("back") and table.has("fore")):
+    if not (table.has("to") and table.has("back") and table.has("fore")):
         raise InputError(
             tr("{source} holds no staff readings. Head its columns point, back and fore.", source=table.layout.source)
         )
@@ -194,7 +202,7 @@ def read_level_setups(table: Table) -> list[LevelSetup]:
                 LevelSetup(
                     *(starts[behind] if table.has("from") else ends[behind], ends[index]),
                     *(back["back"], row["fore"], back["back2"], row["fore2"]),
-                    *(distances if isfinite(sum(distances)) else (row["length"] / 2,) * 2),
+                    *(distances if isfinite(sum(distances)) else (row["length"] / 2, row["length"] / 2)),
                     *(bool(is_side[index]), runs[behind], back["from_h"], table.row_numbers[index]),
                 )
             )

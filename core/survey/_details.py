@@ -79,7 +79,8 @@ def detail_points(
     site, setups = site or Site(), [sort_setup(setup) for setup in by_setup(sights)]
     warnings: list[str] = []
     stations = _stations(setups, points, site, warnings)
-    results, orientations = [], []
+    results: list[DetailPoint] = []
+    orientations = []
     for setup, station in zip(setups, stations):
         errors = InstrumentErrors.of([sight for sight in setup if sight.target in points])
         for group in _same_circle(setup, points):

@@ -112,7 +112,7 @@ def split_blocks(text: str, source: str) -> list[Block]:
                 raise block.error(
                     tr(
                         "'{value}' is not a word of a GSI-8 or GSI-16 file. If the file was cut short or edited, "
-                        "export it again.",
+                        "export it again. A plain table goes straight to 'Reduce rounds' or 'Reduce levelling'.",
                         value=excerpt(line[position : position + 24]),
                     )
                 )

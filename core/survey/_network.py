@@ -69,9 +69,9 @@ class Network:
 
     @property
     def passed(self) -> bool:
-        """Whether every part passes the global test, with no outlier left in and no closure out of tolerance."""
+        """Whether no sigma0 is too large or untested, no outlier is left in and no closure is out of tolerance."""
         return (
-            all(part.test.passed for part in (self.plane, self.heights) if part)
+            all(part.test.ratio <= part.test.upper for part in (self.plane, self.heights) if part)
             and not any(each.is_outlier and not each.is_excluded for each in self.residuals)
             and not any(closure.exceeds for closure in self.closures)
         )
@@ -121,8 +121,10 @@ def adjust_network(
     if others:
         plane = adjust_plane(given, others, _site(given, others, heights, options, warnings), options, warnings)
     parts = {True: iter(heights.fit.residuals if heights else ()), False: iter(plane.fit.residuals if plane else ())}
-    for part in filter(None, (plane, heights)):
-        warnings += findings(part.fit, options, in_height=part is heights)
+    if plane:
+        warnings += findings(plane.fit, options, in_height=False)
+    if heights:
+        warnings += findings(heights.fit, options, in_height=True)
     closures = heights.closures if heights else []
     if failed := ["-".join(closure.path) for closure in closures if closure.exceeds]:
         warnings.append(tr("These levelling closures are out of tolerance: {paths}.", paths=listed(failed)))

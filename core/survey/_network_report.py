@@ -94,7 +94,7 @@ def network_report(network: Network, unit: AngleUnit = AngleUnit.GON) -> Report:
     if not network.dof:
         report.verdict(tr("The network has no redundancy, and cannot be tested."), None)
     elif network.passed:
-        report.verdict(tr("The network passes its tests."), True)
+        report.verdict(tr("The tests find no gross error in the network."), True)
     else:
         report.verdict(tr("The network does not pass every test. Read the warnings before using it."), False)
     for warning in network.warnings:
@@ -126,10 +126,10 @@ def _mm(value: float, sign: bool = False) -> str:
 def _plan(report: Report, network: Network) -> None:
     plot, scale = Plot(tr("East (m)"), tr("North (m)"), is_map=True), ellipse_scale(network)
     flagged: dict[frozenset[str], bool] = {}
-    for each in network.residuals:
-        for name in each.observation.points[1:]:
-            pair = frozenset((each.observation.station, name))
-            flagged[pair] = flagged.get(pair, False) or each.is_outlier
+    for residual in network.residuals:
+        for name in residual.observation.points[1:]:
+            pair = frozenset((residual.observation.station, name))
+            flagged[pair] = flagged.get(pair, False) or residual.is_outlier
     for pair, is_outlier in sorted(flagged.items(), key=lambda item: item[1])[-_MOST_LINES:]:
         ends = [network.points[name].point for name in sorted(pair)]
         colour, width = (_RED, 2.0) if is_outlier else (_GREY, 0.8)

@@ -156,3 +156,20 @@ def test_names_stay_text_and_a_new_point_needs_no_geometry(run, tmp_path):
     assert (rows(result["OUTPUT"])[1]["east"], result["SIGMA0_RATIO"]) == (pytest.approx(25), None)
     assert [row["row"] for row in rows(result["REJECTED"])] == [4]
     assert "<script>" not in Path(result["REPORT"]).read_text()
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv"])
+def test_stations_on_a_local_plane_can_be_saved_and_used(run, tmp_path, suffix):
+    observations, stations = (
+        run("reducerounds", INPUT=EXAMPLES / "network.gsi")["OUTPUT"],
+        tmp_path / f"stations.{suffix}",
+    )
+    run("adjustnetwork", OBSERVATIONS=observations, OUTPUT=str(stations))
+    details = run("detailpoints", INPUT=EXAMPLES / "details.csv", POINTS=stations)
+    assert "local plane" in details.log
+    assert max(row["miss_mm"] or 0 for row in rows(details["OUTPUT"])) < 15
+
+
+def test_map_coordinates_with_no_crs_are_warned_of(run):
+    result = run("stakeout", POINTS=EXAMPLES / "true_points.csv", STATION="S1")
+    assert "Choose the CRS" in result.warnings
