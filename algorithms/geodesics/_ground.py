@@ -119,7 +119,7 @@ def line_columns(lines: core.geodesics.Lines) -> list[Any]:
     """The values of :data:`LINE_FIELDS`."""
     return [
         lines.distance,
-        *(value for angle in (lines.azimuth1, lines.back_azimuth) for value in (angle, in_gon(angle))),
+        *(value for angle in lines.bearings for value in (angle, in_gon(angle))),
     ]
 
 

@@ -47,13 +47,16 @@ class DistortionAtPoints(Algorithm):
         crs = conversion.source_crs(run, table.crs)
         ground = core.geodesics.Ground.of(run.system(crs))
         system, _ = _projection.read_projection(run, crs)
+        datum = system if ground.reaches(system) else ground.system
+        if datum is not system:
+            run.warn(tr("No shift to {crs} is known: latitudes and longitudes are used unchanged.", crs=system.name))
         azimuth = run.angle("AZIMUTH")
         fields = {**_projection.FIELDS, "azimuth_scale": float, "azimuth_change_deg": float}
         sink = run.sink("OUTPUT", fields, "Point", crs, after=table.fields)
         read = inputs.coordinate_reader(run, table, ground.system)
 
         def measure(rows: core.text.Table) -> core.geodesics.Distortion:
-            longitude, latitude, _ = ground.on_datum_of(system, *read(rows))
+            longitude, latitude, _ = ground.on_datum_of(datum, *read(rows))
             return core.geodesics.distortion_at(system, longitude, latitude)
 
         for found, rows in table.batches(measure):

@@ -73,7 +73,7 @@ class IdentifyCrs(Algorithm):
         else:
             table = run.table(core.text.POINT_COLUMNS, headerless=core.text.point_order)
             is_angular = core.frames.holds_angles(table.first)
-            for point, _ in table.batches(lambda rows: (*rows.coordinates(is_angular), rows.numbers("z"))):
+            for point, _ in table.batches(lambda rows: (*rows.coordinates(is_angular), _third(rows))):
                 evidence.add(*point)
         found = evidence.identify(declared)
         sink = run.sink("OUTPUT", _FIELDS, "Point", qgis_crs("EPSG:4326"), style=_style)
@@ -83,6 +83,13 @@ class IdentifyCrs(Algorithm):
         run.info(*(f"{each.authid}, {each.name}: {each.reason}" for each in best), *found.notes)
         run.warn(*found.warnings)
         return {"AUTHID": best[0].authid if len(best) == 1 else ""}
+
+
+def _third(rows: core.text.Table) -> Any:
+    """The column z matters only for geocentric coordinates, so a remark in it must not stop the run."""
+    with suppress(InputError):
+        return rows.numbers("z")
+    return None
 
 
 def _near(run: Run) -> core.identify.Near | None:

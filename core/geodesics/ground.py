@@ -14,9 +14,14 @@ from ..i18n import tr
 from .ellipsoid import Ellipsoid, finite_arrays, require_latitudes
 from .lines import Lines
 
-__all__ = ["Ground"]
+__all__ = ["Ground", "geographic_system"]
 
 _BOX_SAMPLES = 21
+
+
+def geographic_system(system: ReferenceSystem) -> ReferenceSystem:
+    """The geographic CRS of a system's datum."""
+    return ReferenceSystem.of(system.datum.geographic_crs if system.datum else system.crs.geodetic_crs or system)
 
 
 @dataclass(frozen=True)
@@ -82,12 +87,20 @@ class Ground:
             )
         return x, y
 
+    def reaches(self, other: ReferenceSystem) -> bool:
+        """Whether a shift to the datum of ``other`` is known. To the sphere of a world map there is none."""
+        try:
+            Operation.between(self.system, geographic_system(other), fallback=True)
+        except InputError:
+            return False
+        return True
+
     def on_datum_of(self, other: ReferenceSystem, x: Any, y: Any) -> tuple[np.ndarray, np.ndarray, float]:
         """Degrees from Greenwich on the datum of ``other``, and the worst accuracy of that change in metres."""
         x, y = finite_arrays(x, y)
         if other.crs.datum == self.system.crs.datum:
             return (*self.to_geographic(x, y), 0.0)
-        degrees = ReferenceSystem.of(other.datum.geographic_crs if other.datum else other.crs.geodetic_crs or other)
+        degrees = geographic_system(other)
         result = Operation.between(self.system, degrees, fallback=True).transform(x, y)
         return (*degrees.to_geographic(result.x, result.y), float(result.accuracy_m.max()))
 

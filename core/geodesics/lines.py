@@ -62,6 +62,12 @@ class Lines:
     def back_azimuth(self) -> np.ndarray:
         return wrap_azimuth(self.azimuth2 + 180)
 
+    @property
+    def bearings(self) -> tuple[np.ndarray, np.ndarray]:
+        """``azimuth1`` and ``back_azimuth``, NaN for a line of no length, which has neither."""
+        has_length = self.distance > 0
+        return np.where(has_length, self.azimuth1, np.nan), np.where(has_length, self.back_azimuth, np.nan)
+
     def draw(self, index: int, spacing: float = 10_000.0) -> list[np.ndarray]:
         """One line as parts of (longitude, latitude) rows at most ``spacing`` metres apart.
 

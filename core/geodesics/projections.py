@@ -14,6 +14,7 @@ from ..datum import ReferenceSystem
 from ..errors import InputError, LimitError
 from ..i18n import tr
 from .ellipsoid import finite_arrays, require_latitudes
+from .ground import geographic_system
 
 __all__ = ["MAX_NODES", "Classic", "graticule_nodes", "round_radius", "round_spacing"]
 
@@ -40,8 +41,7 @@ class Classic(enum.Enum):
     def crs(self, datum_of: Any, longitude: float, latitude: float) -> pyproj.CRS:
         """The projection on the datum of the CRS ``datum_of``, about an origin in degrees from Greenwich."""
         require_latitudes(finite_arrays(longitude, latitude)[1])
-        system = ReferenceSystem.of(datum_of)
-        base = ReferenceSystem.of(system.datum.geographic_crs if system.datum else system.crs.geodetic_crs or system)
+        base = geographic_system(ReferenceSystem.of(datum_of))
         meridian = float(base.to_geographic(0.0, 0.0)[0])
         terms = f"+proj={self.value.format(latitude=float(latitude))} +lon_0={float(longitude) - meridian}"
         name = f"{self.name.replace('_', ' ').title()} ({longitude:.6g}°, {latitude:.6g}°)"

@@ -68,3 +68,9 @@ def test_ellipses_of_a_classic_projection_over_an_extent(run, tmp_path):
 def test_too_many_ellipses_are_refused(run):
     with pytest.raises(QgsProcessingException, match="Widen the spacing"):
         run("tissotellipses", PROJECTION_CRS="EPSG:3857", SPACING="0.01")
+
+
+def test_a_world_map_on_a_sphere_takes_latitudes_unchanged(run):
+    result = run("distortion", INPUT=point("EPSG:4326", 100, 60), PROJECTION_CRS="+proj=merc +R=6371000")
+    assert rows(result["OUTPUT"])[0]["area_scale"] == pytest.approx(4, abs=1e-8)
+    assert "used unchanged" in result.warnings

@@ -116,3 +116,8 @@ def test_rectangular_x_is_east_and_the_log_says_so(run, tmp_path):
     result = run("geodeticcoordinates", INPUT=str(path), FORM=2, ORIGIN="9,45", ELLIPSOID="Bessel")
     assert rows(result["OUTPUT"])[0]["azimuth_deg"] == pytest.approx(90)
     assert "calls north X" in result.warnings
+
+
+def test_a_line_of_no_length_has_no_azimuth(run):
+    row = rows(run("geodesicline", START="9,45", END="9,45", ELLIPSOID="Bessel")["OUTPUT"])[0]
+    assert (row["distance_m"], row["azimuth_deg"], row["back_azimuth_gon"]) == (0, None, None)

@@ -58,3 +58,8 @@ def test_local_coordinates_give_no_candidate_and_say_why(run):
     result = run("identifycrs", INPUT=memory_layer("Point?crs=", [("POINT(-15234 8012)",)]))
     assert rows(result["OUTPUT"]) == []
     assert "Cassini" in result.warnings
+
+
+def test_a_remark_among_the_heights_does_no_harm(run, tmp_path):
+    (path := tmp_path / "list.csv").write_text("id,x,y,z\nA,1476918,5062199,not measured\n")
+    assert run("identifycrs", INPUT=str(path))["AUTHID"] == "EPSG:3003"
