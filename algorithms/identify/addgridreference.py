@@ -69,7 +69,7 @@ class _Writer:
     def __init__(self, run: Run, crs: Any) -> None:
         datums = core.identify.GridDatum
         self._run, self._crs, self._system = run, crs, run.system(crs)
-        self.datum: core.identify.GridDatum = run.choice("DATUM", (None, *datums)) or datums.of(self._system)
+        self.datum: core.identify.GridDatum = run.choice("DATUM", (datums.of(self._system), *datums))
         self._digits: int = run.choice("PRECISION", range(5, -1, -1))
         self._is_spaced = run.flag("SPACED")
         self.tally = core.datum.Tally(conversion.operation(run, crs, self.datum.geographic_authid))
