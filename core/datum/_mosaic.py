@@ -64,7 +64,7 @@ class Mosaic:
             if difference_m.max() > max(worst_m, _ROUNDING_M):
                 node = np.unravel_index(difference_m.argmax(), difference_m.shape)
                 worst_m = float(difference_m[node])
-                other = blocks[owners[window][node[1:]]][0]
+                other = blocks[int(owners[window][node[1:]])][0]
                 warnings = [_conflict(path, int(block.lines[tables][node]), other, worst_m)]
             values[window], owners[window] = block.values[tables], index
             cells[row : row + height - 1, column : column + width - 1] = True

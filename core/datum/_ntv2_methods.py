@@ -19,7 +19,7 @@ from ._ntv2 import Ntv2, Subgrid, ntv2_bytes, read_ntv2
 from ._parameters import helmert_leg
 from ._pipeline import TO_DEGREES, TO_RADIANS, run
 from ._regions import ITALY_BOUNDS, Ground, Region, zone_code, zones_at
-from ._route import Box, Cells, InZones, Leg, Mask, shift_step
+from ._route import Area, Box, Cells, InZones, Leg, Mask, shift_step
 
 __all__ = ["ForeignGridError", "Ntv2Method", "ntv2_method"]
 
@@ -222,7 +222,7 @@ def ntv2_method(path: Path) -> Ntv2Method:
     ]
     file = CachedFile.of(ntv2_bytes(source, target, cleaned), ".gsb")
     holes = tuple(_hole(subgrid, void) for subgrid, void in zip(grid.subgrids, voids) if void.any())
-    areas = (Box.around(boxes).widened(0.01), *holes)
+    areas: tuple[Area, ...] = (Box.around(boxes).widened(0.01), *holes)
     leg = Leg(
         source,
         target,

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,6 +31,8 @@ _EXTENT_SAMPLES = 21
 _NONE = np.empty(0, dtype=np.intp)
 # From the deepest trench to above any survey flight: past this, a height is a no-data value or in another unit.
 _HEIGHT_RANGE_M = (-12_000.0, 100_000.0)
+# Map coordinates taken for geocentric ones lie deep inside the Earth.
+_DEEPEST_GEOCENTRIC_M = -100_000.0
 
 
 @dataclass(frozen=True)
@@ -194,8 +197,10 @@ class Operation:
         """One point on Italian soil, as expressions and the cursor ask, without the cost of arrays. Else None."""
         x, y = given[0].item(), given[1].item()
         geographic = run_point(self._first_steps, x, y)
-        place = place_of(self.source.datum, *map(np.float64, geographic))
-        zone = land_zone_at(*place)
+        # numpy's numbers pass for arrays in the tests of areas.
+        degrees: Any = map(np.float64, geographic)
+        place: Any = place_of(self.source.datum, *degrees)
+        zone: Any = land_zone_at(*place)
         if zone == FAR or abs(x) + abs(y) > (180 if self.source.is_geographic else SUSPECT_SIZE):
             return None
         for index, route in enumerate(self.routes):
@@ -216,7 +221,7 @@ class Operation:
         accepted = self._judge.accepts(points[0], points[1], geographic[0], geographic[1], zones)
         if self.needs_z:
             is_height = self.heights is not Heights.KEEP
-            low, high = _HEIGHT_RANGE_M if is_height else (-6e6, math.inf)
+            low, high = _HEIGHT_RANGE_M if is_height else (_DEEPEST_GEOCENTRIC_M, math.inf)
             accepted &= (geographic[2] >= low) & (geographic[2] <= high)
         return geographic, place, zones, accepted
 

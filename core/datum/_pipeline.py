@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pyproj
@@ -101,7 +102,8 @@ def steps_of(transformer: pyproj.Transformer) -> Steps:
 
 
 @functools.lru_cache(maxsize=256)
-def _transformer(steps: Steps) -> pyproj.Transformer | None:
+def _transformer(steps: Steps) -> Any:
+    """A ``pyproj.Transformer``, or None for steps that do nothing."""
     steps = simplified(steps)
     # pyproj itself turns degrees into radians for a step that wants them, and back, at less cost than a step does.
     if len(steps) > 1 and steps[0] == TO_RADIANS and steps[1].startswith(_FROM_RADIANS):

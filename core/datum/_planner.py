@@ -16,7 +16,7 @@ from ._grids import Grids
 from ._heights import HeightStage, height_stages, steps_with_heights
 from ._parameters import Chain, foreign_legs, frames_taken_as_equal, has_own_parameters, parameter_chains
 from ._pipeline import HEIGHT_GUARDS, TO_RADIANS, Steps, simplified
-from ._route import Route
+from ._route import Leg, Route
 from ._system import ReferenceSystem
 
 __all__ = ["Plan", "Request", "plan"]
@@ -151,7 +151,7 @@ def _unique(texts: Iterable[str]) -> tuple[str, ...]:
 def _route(request: Request, ends: tuple[Steps, Steps], chain: Chain, stage: HeightStage | None, fallen: bool) -> Route:
     source, target = request.source, request.target
     middle = steps_with_heights(source.datum, chain, stage)
-    parts = [*chain, *([stage] if stage else [])]
+    parts: list[Leg | HeightStage] = [*chain, stage] if stage else [*chain]
     accuracy_m = max(math.hypot(*(leg.accuracy_m for leg in chain)), _WGS84_M * _crosses_wgs84(request))
     method = " + ".join(_unique(leg.name for leg in chain))
     if not method:

@@ -47,7 +47,7 @@ class Recognition:
 def prime_meridian_deg(crs: pyproj.CRS) -> float:
     """The longitude of the prime meridian from Greenwich."""
     meridian = crs.prime_meridian
-    return float(np.degrees(meridian.longitude * meridian.unit_conversion_factor)) if meridian else 0.0
+    return float(np.degrees(meridian.longitude * float(meridian.unit_conversion_factor))) if meridian else 0.0
 
 
 def _counts_from_rome(crs: pyproj.CRS) -> bool:
@@ -59,7 +59,7 @@ def _meridian_and_easting(crs: pyproj.CRS) -> tuple[float, float] | None:
     conversion = crs.coordinate_operation if crs.is_projected else None
     if conversion is None or conversion.method_name != "Transverse Mercator":
         return None
-    values = {parameter.code: parameter.value * parameter.unit_conversion_factor for parameter in conversion.params}
+    values = {one.code: float(one.value) * one.unit_conversion_factor for one in conversion.params}
     return round(float(np.degrees(values.get("8802", 0.0))), 6), round(values.get("8806", 0.0), 3)
 
 

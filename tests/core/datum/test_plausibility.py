@@ -67,6 +67,11 @@ def test_a_point_at_sea_that_fits_the_other_utm_zone_is_converted_with_a_warning
     assert [text.split(".")[0][-17:] for text in tally.warnings()] == ["other UTM zone: 1"]
 
 
+def test_map_coordinates_are_not_geocentric():
+    with pytest.raises(CoordinateError, match="cannot be right"):
+        Operation.between(4978, 4979).transform(476891, 5062180, 300)
+
+
 def test_an_error_counts_the_points_and_names_the_first():
     operation = Operation.between(3003, 7791)
     x, y = [1476918, 2389238.48, 1476918, 0], [5062199, 4690935.27, 5062199, 0]
