@@ -173,6 +173,10 @@ def _write_virtual(raster: Raster, path: Path, placement: Placement, crs: str) -
 def _recode(raster: Raster, path: Path, name: Path, placement: Placement, crs: str, progress: Progress) -> None:
     virtual, source = _virtual(raster, placement, crs)
     with copying(raster.path, name, progress) as callback, thread_option("GDAL_TIFF_INTERNAL_MASK", "YES"):
-        import_gdal().GetDriverByName("GTiff").CreateCopy(
-            str(path), virtual, options=creation_options(source), callback=callback
-        ).FlushCache()
+        driver = import_gdal().GetDriverByName("GTiff")
+        copy = driver.CreateCopy(str(path), virtual, options=creation_options(source), callback=callback)
+        if copy is None:
+            # GDAL 3.10's reader of PNG may fail with no message. A failed write always has one.
+            raise RuntimeError("IReadBlock failed")
+        copy.FlushCache()
+        del copy
