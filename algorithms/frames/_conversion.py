@@ -8,8 +8,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
 from ... import core
 from ...core.i18n import tr
-from .. import conversion, shapes
+from .. import conversion
 from ..base import Run
+from ..bulk import PointWriter
 from ..compat import definition, qgis_crs
 from ..inputs import coordinate_reader, spatial_source
 from ..vertices import move_layer
@@ -73,6 +74,7 @@ class Conversion:
         names = (*_FORMS, *_LOCAL * bool(self._origin), *_VELOCITIES * has_velocities)
         fields = {**dict.fromkeys(names, float), "operation": str, "accuracy_m": float}
         sink = run.sink("OUTPUT", fields, "PointZ" if has_z else "Point", crs, after=table.fields)
+        writer = PointWriter(sink, is_plain=not table.first.layout.is_layer)
         system = getattr(job.notation, "system", None)
         read = coordinate_reader(run, table, system) if system else None
 
@@ -89,7 +91,8 @@ class Conversion:
                 columns += [] if velocities is None else [*velocities.T]
             columns += [[self._change.name] * len(rows), [self._change.accuracy_m] * len(rows)]
             place = geographic if target.is_cartesian else written
-            sink.add_columns([*table.cells(rows), *columns], shapes.points(*place.T[: 2 + has_z]))
+            writer.add([*table.cells(rows), *columns], place[:, 0], place[:, 1], place[:, 2] if has_z else None)
+        writer.finish()
 
     def _plan(self, own: Any, is_angular: bool = False) -> tuple[core.frames.FrameJob, Any, Any]:
         """The job, the notation of its results, and the CRS of their geometry."""

@@ -106,10 +106,11 @@ class Ground:
 
     def draw(self, lines: Lines, spacing: float) -> Iterator[list[np.ndarray]]:
         """The parts of each line, as rows of coordinates in the CRS at most ``spacing`` metres apart."""
+        is_plain = self.system.is_geographic and np.allclose(self.system.from_geographic(1.0, 1.0), 1.0)
         for index in range(len(lines.distance)):
             parts = lines.draw(index, spacing)
             try:
-                yield [np.column_stack(self.from_geographic(*part.T)) for part in parts]
+                yield parts if is_plain else [np.column_stack(self.from_geographic(*part.T)) for part in parts]
             except CoordinateError as error:
                 message = tr("The line leaves the map of {crs}. Use a geographic CRS.", crs=self.system.name)
                 raise CoordinateError(message, index) from error

@@ -103,7 +103,7 @@ class Lines:
         longitude, latitude = self.longitude1[index], self.latitude1[index]
         if self.curve is Curve.RHUMB and abs(latitude) == 90:
             longitude = self.longitude2[index]
-        start = finite_arrays(longitude, latitude, self.azimuth1[index], along)
+        start = np.broadcast_arrays(longitude, latitude, self.azimuth1[index], along)
         longitudes, latitudes, _ = _travel(self.ellipsoid, self.curve, *start)
         return np.column_stack([wrap_longitude(longitudes), latitudes])
 

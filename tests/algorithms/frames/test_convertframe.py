@@ -180,3 +180,13 @@ def test_the_example_reaches_rdn2008_with_no_warning(run):
     result = run("convertframe", INPUT=path, SOURCE_FRAME="ITRF2020", EPOCH=2024.5, TARGET_EPOCH=2008, VELOCITY_UNIT=1)
     assert [row["out_epoch"] for row in rows(result["OUTPUT"])] == [2008, 2008]
     assert result.warnings == ""
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "csv"])
+def test_files_keep_empty_values_empty_and_formulas_text(run, listed, tmp_path, suffix):
+    longitude, latitude, height = geographic(IGB14)
+    path = listed(f"id,lon,lat,h\n=1+1,{longitude},{latitude},{height}\nB,{longitude},{latitude},\n")
+    first, second = rows(run("convertframe", INPUT=path, OUTPUT=str(tmp_path / f"out.{suffix}"), **ISERNIA)["OUTPUT"])
+    assert list(map(float, out(first, "out_geocentric_"))) == pytest.approx(ETRF2000, abs=0.001)
+    assert first["id"] == {"gpkg": "=1+1", "csv": "'=1+1"}[suffix]
+    assert not second["out_height"]
