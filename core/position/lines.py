@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from ..i18n import tr
+from ..magnetic import calendar_date
 from ..text import format_dms, format_packed
 from ..text.angles import Axis
 from .point import Position
@@ -143,7 +144,7 @@ def _north_lines(summary: Summary, style: Style) -> Iterator[Line]:
         yield Line(f"{zone} factors", zone, values, values[0], tr("Grid azimuth = true azimuth − convergence."))
     if field := summary.field:
         sigma = style.number(float(field.uncertainty.declination_deg) * 60, 0)
-        model = f"± {sigma}' · {field.model.value}, {summary.date:%d/%m/%Y}"
+        model = f"± {sigma}' · {field.model.value}, {calendar_date(float(field.year)):%d/%m/%Y}"
         yield Line("magnetic", tr("Magnetic north"), (model,), is_heading=True)
         angle = style.minutes(float(field.declination_deg))
         change = float(field.declination_change_deg) * 60

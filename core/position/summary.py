@@ -10,6 +10,7 @@ from ..errors import CoordinateError, InputError
 from ..identify import GridDatum, GridReference
 from ..magnetic import Field, Model
 from ..sheets import Placement, sheets_at
+from ..text import decimal_year
 from .point import WGS84, Converted, Position
 
 __all__ = ["OnDatum", "Summary", "summarise"]
@@ -71,7 +72,6 @@ class Summary:
     datums: tuple[OnDatum, ...]
     sheets: tuple[Placement, ...]
     factors: dict[str, tuple[float, float]]
-    date: dt.date
     field: Field | None
     warnings: tuple[str, ...]
 
@@ -87,14 +87,13 @@ def _on_datum(position: Position, datum: Datum | None, longitude: float, grids: 
     return OnDatum(datum, positions, reference)
 
 
-def summarise(position: Position, grids: Grids | None = None, date: dt.date | None = None) -> Summary:
-    """Outside ``grids`` it takes EPSG's parameters, and warns. ``date`` is the declination's, today if None.
+def summarise(position: Position, grids: Grids | None = None, date: str | dt.date | None = None) -> Summary:
+    """Outside ``grids`` it takes EPSG's parameters, and warns. ``date`` is a day or a year, today if empty.
 
     >>> summary = summarise(Position("EPSG:3003", 1476918.174, 5062199.750))
     >>> round(summary.datums[3].positions["UTM 32"].x), summary.sheets[0].name
     (476891, 'Varese')
     """
-    date = date or dt.date.today()
     place = position.to(WGS84, grids, True)
     datums, refusals = [], []
     for datum in _SYSTEMS:
@@ -111,9 +110,9 @@ def summarise(position: Position, grids: Grids | None = None, date: dt.date | No
     }
     sheets = () if refusals else tuple(sheets_at(position.x, position.y, position.crs, grids, True).values())
     try:
-        field = Model.IGRF14.field(place.x, place.y, date)
+        field = Model.IGRF14.field(place.x, place.y, decimal_year(date or dt.date.today()))
         warnings += field.warnings()
     except InputError as error:
         field = None
         warnings.append(str(error))
-    return Summary(position, tuple(datums), sheets, factors, date, field, tuple(dict.fromkeys(warnings)))
+    return Summary(position, tuple(datums), sheets, factors, field, tuple(dict.fromkeys(warnings)))

@@ -11,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 import qgis.utils
+from PIL import Image
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QRect, Qt, QTimer
-from qgis.PyQt.QtGui import QImage
-from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QToolBar
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QToolBar, QWidget
 
 ROOT = Path(os.environ["CAPOSALDO_REPOSITORY"])
 TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "CaposaldoToolbar")
+CROWDING = ("mMagnifierWidget", "mRotationLabel", "mRotationEdit", "mCoordsEdit")
 # Scenes click and type with tests/ui_support.py.
 sys.path.insert(0, str(ROOT / "tests"))
 
@@ -46,7 +47,12 @@ class Stage:
             dock.hide()
         for toolbar in self.window.findChildren(QToolBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
             toolbar.setVisible(toolbar.objectName() in TOOLBARS)
-            self.window.removeToolBarBreak(toolbar)
+        for name in TOOLBARS:  # into one row
+            self.window.addToolBar(self.window.findChild(QToolBar, name))
+        # In Italian, QGIS's status bar cuts its own labels short unless the window is very wide.
+        for widget in self.window.findChildren(QWidget):
+            if widget.objectName() in CROWDING:
+                widget.hide()
         self.window.setGeometry(0, 0, 1200, 760)
         self.wait()
 
@@ -66,8 +72,9 @@ class Stage:
         picture = QApplication.primaryScreen().grabWindow(0, corner.x(), corner.y(), part.width(), part.height())
         path = ROOT / "docs" / "images" / f"{name}.png"
         path.parent.mkdir(exist_ok=True)
-        if not picture.toImage().convertToFormat(QImage.Format.Format_RGB888).save(str(path), "PNG", 0):
+        if not picture.save(str(path)):
             raise OSError(f"cannot write {path}")
+        Image.open(path).convert("RGB").quantize(256, Image.MAXCOVERAGE, kmeans=2).save(path, optimize=True)
         print(f"{path.relative_to(ROOT)}: {path.stat().st_size // 1024} kB", file=sys.__stdout__, flush=True)
 
 

@@ -6,17 +6,17 @@ from typing import Any
 
 from qgis import processing
 from qgis.core import QgsProject, QgsRectangle, QgsVectorLayer
-from qgis.gui import QgsExpressionBuilderDialog, QgsExpressionTreeView, QgsFilterLineEdit
-from qgis.PyQt.QtCore import QDate, QRect, Qt
+from qgis.gui import QgsExpressionBuilderDialog, QgsFilterLineEdit
+from qgis.PyQt.QtCore import QRect, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QLineEdit, QSplitter
+from qgis.PyQt.QtWidgets import QApplication, QLineEdit, QSplitter, QTreeView
 
 from caposaldo.algorithms.settings import set_usual_grid_folder
 from ui_support import click_action, look_at, type_text
 
 
 def scene(stage: Any) -> None:
-    stage.window.resize(1100, 890)
+    stage.window.resize(1100, 900)
     given = {"SERIES": 2, "CODES": "30;31;43;44", "TARGET_CRS": "EPSG:7791", "OUTPUT": "TEMPORARY_OUTPUT"}
     QgsProject.instance().addMapLayer(processing.run("caposaldo:sheetindex", given)["OUTPUT"])
     stage.wait()
@@ -31,7 +31,7 @@ def scene(stage: Any) -> None:
 def _dock(stage: Any) -> None:
     click_action(stage.desktop, "converter")
     dock = stage.desktop.parts["dock"].dock
-    dock.options.date.setDate(QDate(2026, 1, 1))
+    type_text(dock.options.date, "01/01/2026", enter=True)
     type_text(dock.entry, "N 5.062.199,750  E 1.476.918,174")
     stage.wait(1)
     stage.canvas.setExtent(QgsRectangle(462000, 5045000, 492000, 5075000))
@@ -47,7 +47,7 @@ def _locator(stage: Any) -> None:
     stage.window.resize(1100, 620)
     entry = next(edit for edit in stage.window.findChildren(QLineEdit) if "Ctrl+K" in edit.placeholderText())
     QApplication.setActiveWindow(stage.window)
-    stage.wait()
+    look_at(stage.canvas, "EPSG:7791", 455000, 5062000, 35000)
     type_text(entry, "igm 31 II")
     stage.wait(2)
     stage.save("locator")
@@ -63,7 +63,7 @@ def _expressions(stage: Any) -> None:
     stage.wait()
     builder = dialog.expressionBuilder()
     type_text(builder.findChild(QgsFilterLineEdit, "txtSearchEdit"), "caposaldo")
-    tree = builder.findChild(QgsExpressionTreeView)
+    tree = builder.findChild(QTreeView)
     model = tree.model()
     flags = Qt.MatchFlag.MatchExactly | Qt.MatchFlag.MatchRecursive
     tree.setCurrentIndex(model.match(model.index(0, 0), Qt.ItemDataRole.DisplayRole, "caposaldo_sheet", 1, flags)[0])

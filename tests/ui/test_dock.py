@@ -176,14 +176,16 @@ def test_notation_order_comma_and_date(desktop, dock):
     for text in ("North before east", "Decimal comma"):
         dock.options.menu.popup(QPoint(0, 0))
         choose(dock.options.menu, text)
-    dock.options.date.setSelectedSection(dock.options.date.sectionAt(0))
-    QTest.keyClicks(dock.options.date, "01/01/1950")
-    QTest.keyClick(dock.options.date, Qt.Key.Key_Return)
+    type_text(dock.options.date, "15/3/1950", enter=True)
     settle(desktop)
     assert cells(dock, "EPSG:4806") == ["45,424359460", "-3,445595230"]
     assert dock.table.horizontalHeaderItem(1).text() == "North, latitude"
-    assert "01/01/1950" in cells(dock, "magnetic")[0]
+    assert "15/03/1950" in cells(dock, "magnetic")[0]
     assert cells(dock, "declination")[0].startswith("-4°")
+    type_text(dock.options.date, "31/02/1950", enter=True)
+    settle(desktop)
+    assert "31/02/1950" in dock.warning.text()
+    assert dock.table.lines[-1].key != "declination"
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from dataclasses import dataclass
 
 from ... import core
@@ -31,7 +30,7 @@ def read(text: str, centre: Point | None, last_crs: str, notation: int) -> list[
     return core.position.readings_of(text, core.position.Position(*centre) if centre else None, last_crs, is_packed)
 
 
-def answer(point: Point, map_crs: str, folder: str, day: dt.date, writing: tuple[int, bool, bool]) -> Answer:
+def answer(point: Point, map_crs: str, folder: str, day: str, writing: tuple[int, bool, bool]) -> Answer:
     """All that the dock shows of a point."""
     position = core.position.Position(needed(point[0]), *point[1:])
     style = core.position.Style(core.position.Notation(writing[0]), *writing[1:])

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import datetime as dt
-
 from qgis.core import QgsApplication, QgsSettings
-from qgis.PyQt.QtCore import QDate, pyqtSignal
-from qgis.PyQt.QtWidgets import QAction, QComboBox, QDateEdit, QHBoxLayout, QMenu, QToolButton, QWidget
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QAction, QComboBox, QHBoxLayout, QLabel, QLineEdit, QMenu, QToolButton, QWidget
 
 from ...core.i18n import language, tr
 
@@ -22,18 +20,19 @@ class Options(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self.day = ""
         self.notation = QComboBox()
         # In the order of core.position.Notation.
         self.notation.addItems([tr("Degrees, minutes, seconds"), tr("Decimal degrees"), tr("Packed degrees (DD.MMSS)")])
         stored = str(QgsSettings().value(f"{_KEY}/notation", 0))
         self.notation.setCurrentIndex(int(stored) if stored in ("1", "2") else 0)
         self.notation.currentIndexChanged.connect(lambda index: self._store("notation", index))
-        self.date = QDateEdit(QDate.currentDate())
-        self.date.setDisplayFormat("dd/MM/yyyy")
-        self.date.setCalendarPopup(True)
-        self.date.setKeyboardTracking(False)
-        self.date.setToolTip(tr("The day of the magnetic declination"))
-        self.date.dateChanged.connect(self.changed)
+        # Plain text, because Qt's date editor turns a typed 15/03/1950 into another day.
+        self.date = QLineEdit()
+        self.date.setPlaceholderText(tr("today"))
+        self.date.setFixedWidth(self.fontMetrics().horizontalAdvance("00/00/0000") + 16)
+        self.date.setToolTip(tr("The day or the year of the magnetic declination"))
+        self.date.editingFinished.connect(self._date_edited)
         self.menu = QMenu(self)
         self.north_first = self._switch("northFirst", tr("North before east"), False)
         self.comma = self._switch("decimalComma", tr("Decimal comma"), language() == "it")
@@ -46,6 +45,7 @@ class Options(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.notation, 1)
+        layout.addWidget(QLabel(tr("Declination on")))
         layout.addWidget(self.date)
         layout.addWidget(button)
 
@@ -54,11 +54,10 @@ class Options(QWidget):
         """The fields of ``core.position.Style``, as plain values."""
         return self.notation.currentIndex(), self.north_first.isChecked(), self.comma.isChecked()
 
-    @property
-    def day(self) -> dt.date:
-        """The day of the declination."""
-        day: dt.date = self.date.date().toPyDate()
-        return day
+    def _date_edited(self) -> None:
+        if self.date.text().strip() != self.day:
+            self.day = self.date.text().strip()
+            self.changed.emit()
 
     def _switch(self, name: str, label: str, default: bool) -> QAction:
         action = self.menu.addAction(label)

@@ -71,7 +71,7 @@ def test_a_point_in_the_wrong_zone_is_refused():
 def test_a_date_outside_the_model_costs_only_the_declination():
     summary = summarise(BORGO, date=dt.date(1850, 1, 1))
     assert (summary.field, len(summary.datums)) == (None, 5)
-    assert "1850-01-01" in summary.warnings[0]
+    assert "outside IGRF-14" in summary.warnings[0]
 
 
 def test_an_island_s_sheets_say_that_only_the_foglio_is_known():
