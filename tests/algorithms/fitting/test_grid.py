@@ -21,7 +21,7 @@ def test_the_ligurian_grid_serves_as_grids_both_ways(run, reference, tmp_path):
     marks = np.loadtxt(path, delimiter=",", skiprows=1, usecols=range(1, 5))
     layer = memory_layer("Point?crs=EPSG:3003", [(f"Point({x} {y})",) for x, y in marks[:, :2]])
     forth = run("convertlayer", INPUT=layer, TARGET_CRS="EPSG:7791", GRIDS=grid["OUTPUT"])
-    back = run("convertlayer", INPUT=forth["OUTPUT"], TARGET_CRS="EPSG:3003", GRIDS=grid["OUTPUT"])
+    back = run("convertlayer", INPUT=forth["OUTPUT"], TARGET_CRS="EPSG:3003", GRIDS=str(folder))
     for result, expected in ((forth, marks[:, 2:]), (back, marks[:, :2])):
         places = [tuple(row["geometry"].asPoint()) for row in rows(result["OUTPUT"])]
         assert np.abs(places - expected).max() < 0.001
