@@ -93,9 +93,7 @@ def _carry(own: Side, target: Side) -> tuple[Side, np.ndarray, float]:
 
     lattice = _LATTICE * _REACH
     x, y, _ = unrolled(own, lattice).T
-    result = Operation.between(own.require_system(), target.require_system()).transform(
-        x, y, strict=False
-    )
+    result = Operation.between(own.require_system(), target.require_system()).transform(x, y, strict=False)
     answered = result.route >= 0
     nearest = np.argmin(np.where(answered, np.hypot(*lattice.T), np.inf))
     kept = answered & (result.route == result.route[nearest])
