@@ -79,7 +79,7 @@ class AdjustNetwork(Algorithm):
             parameters.rejected(),
             parameters.number_output("SIGMA0_RATIO", tr("Sigma0 ratio")),
             parameters.number_output("DOF", tr("Degrees of freedom")),
-            parameters.number_output("OUTLIERS", tr("Number of outliers")),
+            parameters.number_output("OUTLIERS", tr("Number of outlying observations")),
             parameters.number_output("PASSED", tr("1 if the network passes every test")),
         ]
 

@@ -79,13 +79,19 @@ def detail_points(
     site, setups = site or Site(), [sort_setup(setup) for setup in by_setup(sights)]
     warnings: list[str] = []
     stations = _stations(setups, points, site, warnings)
+    if not (points or is_oriented):
+        is_oriented = True
+        warnings.append(tr("No known points are given, so the zero of each circle is taken as north."))
+    booked = {setup[0].station for setup in setups if isfinite(setup[0].origin[0])}
     results: list[DetailPoint] = []
     orientations = []
     for setup, station in zip(setups, stations):
         errors = InstrumentErrors.of([sight for sight in setup if sight.target in points])
         for group in _same_circle(setup, points):
             polar = _Polar(group, station, points, site, precision or Precision(), errors, refraction)
-            orientations.append(polar.orientation(is_oriented))
+            # The sights that fix a free station were read before the instrument knew its place or its north.
+            is_early = station.id in booked and not isfinite(group[0].origin[0])
+            orientations.append(polar.orientation(is_oriented, is_early))
             results += polar.points(orientations[-1], warnings)
     warnings += _warnings(results, orientations, tolerance)
     return Details(tuple(results), tuple(orientations), tuple(dict.fromkeys(warnings)))
@@ -96,6 +102,8 @@ def _stations(
 ) -> list[Point]:
     firsts = [setup[0] for setup in setups]
     known = [points.get(sight.station, Point(sight.station)) for sight in firsts]
+    origins = {sight.station: sight for sight in reversed(firsts) if isfinite(sight.origin[0])}
+    firsts = [sight if isfinite(sight.origin[0]) else origins.get(sight.station, sight) for sight in firsts]
     stations = [_station(point, sight) for point, sight in zip(known, firsts)]
     lost = {station.id: None for station in stations if not station.is_placed}
     if len({station.id for station in stations}) == len(lost) == 1 and not points and site.crs is None:
@@ -163,12 +171,12 @@ class _Polar:
         lengths = [reduce_sight(sight, zenith, refraction) for sight, zenith in zip(sights, self.zeniths.tolist())]
         self.horizontal, self.dh = np.array(lengths).T
 
-    def orientation(self, is_oriented: bool) -> Orientation:
+    def orientation(self, is_oriented: bool, is_early: bool) -> Orientation:
         """The mean over the backsights, in which a far one counts for more than a near one."""
         station, setup = self.station, self.sights[0].setup
         used = np.flatnonzero((np.abs(self.places - station.place) > 0.01) & np.isfinite(self.readings))
-        if is_oriented:
-            return Orientation(station.id, setup, 0.0, 0.0, ())
+        if is_oriented and not (is_early and len(used)):
+            return Orientation(station.id, setup, nan if is_early else 0.0, 0.0, ())
         if not len(used):
             raise InputError(
                 tr(

@@ -181,5 +181,5 @@ def _warnings(runs: Sequence[Sequence[LevelSetup]], floating: Sequence[str]) -> 
         yield tr("No height is known for these starting points, and zero is used: {names}.", names=listed(floating))
     if lines := [setup.line for setup in setups if _discrepancy(setup) > _SAME_RISE_M]:
         yield tr("The two results of a setup differ by more than 3 mm at lines {lines}.", lines=listed(lines))
-    if not isfinite(_length(setups)):
+    if not isfinite(_length(setup for setup in setups if not setup.is_intermediate)):
         yield tr("Setups with no distances are weighted as 50 m long, and their closures cannot be tested.")

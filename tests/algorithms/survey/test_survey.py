@@ -101,6 +101,7 @@ def test_a_level_book_to_adjusted_heights(run):
     reduced = run(
         "reducelevelling", INPUT=EXAMPLES / "levelling.csv", POINTS=TEMPORARY, HEIGHTS=TEMPORARY, REPORT=TEMPORARY
     )
+    assert not reduced.warnings
     assert rows(reduced["HEIGHTS"])[-1]["height"] == pytest.approx(104.2150 + 9.1093 - 9.1101)
     network = run("adjustnetwork", POINTS=reduced["POINTS"], OBSERVATIONS=reduced["OUTPUT"], CLOSURES=TEMPORARY)
     (closure,) = rows(network["CLOSURES"])

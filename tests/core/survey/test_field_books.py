@@ -45,14 +45,23 @@ def test_real_total_station_files(reference, name, count, first):
 
 def test_detail_points_agree_with_the_instruments_own_though_stations_go_unrecorded(reference):
     book = read_gsi(reference / "fieldbooks/gsi8_ertola.gsi")
-    sights = [sight for sight in book.sights if math.isfinite(sight.recorded[0])]
-    points = survey.detail_points(sights, {}, is_oriented=True).points
+    every = survey.detail_points(book.sights, {}, is_oriented=True).points
+    # One sight has no distance; the others were read to fix a free station, on a circle not yet oriented.
+    assert [each.sight.line for each in every if each.role == "direction"] == [132, 496, 497, 525, 526]
+    points = [each for each in every if math.isfinite(each.sight.recorded[0])]
     misses = np.abs([np.subtract((each.east, each.north, each.height), each.sight.recorded) for each in points])
     strays = [each.sight.line for each, miss in zip(points, misses) if miss.max() > 0.002]
     assert len(points) > 680
     # On this one line the instrument used a height that the file does not record.
     assert strays == [493]
     assert "the station: 493." in " ".join(book.warnings)
+
+
+def test_a_lone_station_is_the_origin_and_its_circle_gives_north(reference):
+    details = survey.detail_points(read_gsi(reference / "fieldbooks/gsi8_RILIEVO.gsi").sights, {})
+    for each in details.points[2:]:
+        assert math.hypot(each.east, each.north) == pytest.approx(each.sight.horizontal, abs=0.0015)
+    assert "taken as north" in " ".join(details.warnings)
 
 
 def test_the_two_face_file_gives_a_free_network(reference):

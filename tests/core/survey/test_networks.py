@@ -1,6 +1,7 @@
 import csv
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -82,7 +83,7 @@ def test_published_networks(reference, name, with_approximations):
                 assert getattr(point, f"sigma_{axis}") * 1000 == pytest.approx(float(row[f"s{column}_mm"]), abs=0.01)
 
 
-def test_hoepkes_blunder_is_found_and_measured(reference):
+def test_the_outlier_of_hoepkes_network_is_found(reference):
     points, observations = published(reference, "free_hoepke")
     network = adjust_network(points, observations)
     assert [each.observation.points for each in network.residuals if each.is_outlier] == [("1087", "20")]
@@ -91,6 +92,15 @@ def test_hoepkes_blunder_is_found_and_measured(reference):
     assert [each.observation.points for each in cleaned.residuals if each.is_excluded] == [("1087", "20")]
     without = adjust_network(points, [each for each in observations if each.points != ("1087", "20")])
     assert (cleaned.dof, cleaned.sigma0_ratio) == (13, pytest.approx(without.sigma0_ratio))
+
+
+def test_the_five_centimetre_blunder_of_hoepkes_printed_list_is_found_and_measured(reference):
+    # The book lists 1789.499 m for this side, but computes with 1789.449 m, as the reference file does.
+    points, observations = published(reference, "free_hoepke")
+    listed = [replace(each, value=1789.499) if each.points == ("1059", "75") else each for each in observations]
+    network = adjust_network(points, listed, Options(exclude_outliers=True))
+    (blunder,) = (each for each in network.residuals if each.is_outlier)
+    assert (blunder.observation.points, blunder.residual) == (("1059", "75"), pytest.approx(-0.05, abs=0.001))
 
 
 @pytest.mark.parametrize(
