@@ -29,7 +29,7 @@ def coordinate_reader(run: Run, table: TableInput, system: core.datum.ReferenceS
     It settles the order of a list with no header, and warns of packed angles read as decimal ones.
     """
     text, is_geographic = core.text, system.is_geographic
-    unit: core.text.AngleUnit = run.choice("ANGLE_FORMAT", [text.AngleUnit.DEGREES, text.AngleUnit.PACKED])
+    unit = run.choice("ANGLE_FORMAT", [text.AngleUnit.DEGREES, text.AngleUnit.PACKED])
     if table.uses_geometry:
         unit = text.AngleUnit.DEGREES
     if not system.is_geocentric:

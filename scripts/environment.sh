@@ -32,7 +32,7 @@ install_test_tools() {
     local wanted=$repository/requirements-dev.txt
     cmp -s "$wanted" "$venv/installed.txt" && return
     # PyQGIS belongs to the system's Python, which need not be the first on PATH.
-    /usr/bin/python3 -m venv --system-site-packages "$venv"
+    [ -x "$venv/bin/pip" ] || /usr/bin/python3 -m venv --system-site-packages "$venv"
     # QGIS and GDAL are built against the system's numpy: no requirement may replace it.
     "$venv/bin/python" -m pip install --quiet --quiet -r "$wanted" "numpy==$(/usr/bin/python3 -c 'import numpy; print(numpy.__version__)')"
     # The pyproj that current QGIS installers ship, kept apart for the background-thread test.

@@ -7,7 +7,7 @@ from typing import Any
 
 from ... import core
 from ...core.i18n import tr
-from .. import conversion, parameters
+from .. import conversion, inputs, parameters
 from ..base import Algorithm, Run
 from ..bulk import PointWriter
 
@@ -45,20 +45,17 @@ class ConvertList(Algorithm):
         ]
 
     def parameters(self) -> list[Any]:
-        packed = tr("Packed DD.MMSS")
         return [
             parameters.table("INPUT", tr("List of points"), parameters.point_fields()),
             conversion.source_crs_parameter(),
             conversion.target_crs_parameter(),
             conversion.grid_parameters(),
             conversion.height_parameters(),
-            parameters.choice(
-                "ANGLE_FORMAT", tr("Angles in the list"), [tr("Degrees (decimal or marked DMS)"), packed]
-            ),
+            inputs.angle_format(),
             parameters.choice(
                 "OUTPUT_ANGLE_FORMAT",
                 tr("Angles in the output"),
-                [tr("Decimal degrees"), tr("Degrees, minutes and seconds"), packed],
+                [tr("Decimal degrees"), tr("Degrees, minutes and seconds"), tr("Packed DD.MMSS")],
                 help=tr("For a target in degrees. The last two make out_x and out_y text."),
             ),
             parameters.layer_output("OUTPUT", tr("Converted"), "point"),
@@ -71,18 +68,11 @@ class ConvertList(Algorithm):
         table = run.table(text.POINT_COLUMNS, headerless=text.point_order, prefer_columns=run.is_set("SOURCE_CRS"))
         target = run.crs("TARGET_CRS")
         operation = conversion.operation(run, conversion.source_crs(run, table.crs), target)
-        tally, is_geographic = core.datum.Tally(operation), operation.source.is_geographic
-        unit = run.choice("ANGLE_FORMAT", [text.AngleUnit.DEGREES, text.AngleUnit.PACKED])
-        if table.uses_geometry:
-            unit = text.AngleUnit.DEGREES
-        if not operation.source.is_geocentric:
-            text.settle_order(table.first, is_geographic, unit, operation.source.to_geographic)
+        tally, read = core.datum.Tally(operation), inputs.coordinate_reader(run, table, operation.source)
         collects_rejects = run.is_set("REJECTED")
 
         def convert(rows: core.text.Table) -> core.datum.Result:
-            x, y = rows.coordinates(is_geographic, unit)
-            if is_geographic and unit is text.AngleUnit.DEGREES and not table.uses_geometry:
-                text.warn_if_packed(rows, x, y)
+            x, y = read(rows)
             result = operation.transform(x, y, rows.numbers("z") if rows.has("z") else None, not collects_rejects)
             if refused := (result.route < 0).nonzero()[0].tolist():
                 raise rows.errors({index: result.problem(index) for index in refused})
