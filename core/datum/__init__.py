@@ -5,7 +5,7 @@ from ._datums import MONTE_MARIO_DEG, Datum, Heights
 from ._export import Export, export_geoid, export_ntv2, exported_pipeline
 from ._geoid import MAX_GEOID_BYTES
 from ._grid_folder import MAX_FOLDER_ENTRIES
-from ._grids import Coverage, Grids
+from ._grids import MAX_CHAINS, Coverage, Grids
 from ._igm import MAX_IGM_BYTES
 from ._ntv2 import MAX_GRID_NODES, MAX_SUBGRIDS, Subgrid, write_ntv2
 from ._operation import Operation
@@ -17,6 +17,7 @@ from ._system import MAX_CRS_LENGTH, CrsLike, ReferenceSystem
 
 __all__ = [
     "MAX_ARROWS_ACROSS",
+    "MAX_CHAINS",
     "MAX_CRS_LENGTH",
     "MAX_FOLDER_ENTRIES",
     "MAX_GEOID_BYTES",

@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..files import PathLike, staged
 from ..i18n import tr
+from ._arrays import Floats, Mask
 from ._datums import SECOND_M, Datum
 from ._geoid import gtx_bytes
 from ._grids import Grids
@@ -20,8 +21,8 @@ from ._igm_methods import FRAMES_M, GEOIDS, SHIFTS_M, Mosaics
 from ._mosaic import Mosaic
 from ._ntv2 import Subgrid, write_ntv2
 from ._parameters import frames_taken_as_equal
-from ._pipeline import SWAP_AXES, Floats, as_pipeline, grids_word
-from ._route import Box, Mask
+from ._pipeline import SWAP_AXES, as_pipeline, grids_word
+from ._route import Box
 from ._system import CrsLike, ReferenceSystem
 
 __all__ = ["Export", "export_geoid", "export_ntv2", "exported_pipeline"]
@@ -160,7 +161,7 @@ def _export_ntv2(grids: Grids, source: Datum, target: Datum, path: PathLike) -> 
 def exported_pipeline(source: ReferenceSystem, target: ReferenceSystem, path: PathLike, for_gdal: bool = False) -> str:
     """The pipeline between two CRSs through an exported NTv2 file: x east first, or in the order that GDAL wants."""
     before, after = ([SWAP_AXES] * (for_gdal and system.is_north_first) for system in (source, target))
-    shift = f"+proj=hgridshift {grids_word([Path(path).as_posix()])}"
+    shift = f"+proj=hgridshift {grids_word([Path(path).expanduser().absolute().as_posix()])}"
     return as_pipeline([*before, *source.steps_to_geographic(), shift, *target.steps_from_geographic(), *after])
 
 

@@ -13,9 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, LimitError
 from ..files import PathLike
 from ..i18n import language, tr
+from ._arrays import Floats
 from ._cache import cache_folder
 from ._datums import Datum
 from ._grid_folder import Listing, list_grids
@@ -23,11 +24,13 @@ from ._igm import IGM_SUFFIXES, IgmFile, read_igm
 from ._igm_methods import GEOIDS, SHIFTS_M, IgmMethods
 from ._ntv2_methods import ForeignGridError, Ntv2Method, ntv2_method
 from ._parameters import Chain, frames_taken_as_equal
-from ._pipeline import Floats
 from ._plausibility import place_of
 from ._route import Box, Leg, shift_step
 
-__all__ = ["Coverage", "Grids"]
+__all__ = ["MAX_CHAINS", "Coverage", "Grids"]
+
+MAX_CHAINS = 2_000
+"""The most ways through the grids from one datum to another. IGM's files, however many, make four."""
 
 # Up to this many NTv2 files for a pair of datums, each is a route with its own name; more share one step.
 _NAMED_APART = 4
@@ -118,9 +121,16 @@ class Grids:
                 if leg.source is visited[-1] and leg.target not in visited and _overlap((*chain, leg)):
                     yield from onward((*chain, leg), (*visited, leg.target))
 
-        return sorted(
-            onward((), (source,)), key=lambda chain: (math.hypot(*(leg.accuracy_m for leg in chain)), len(chain))
-        )
+        chains = list(itertools.islice(onward((), (source,)), MAX_CHAINS + 1))
+        if len(chains) > MAX_CHAINS:
+            raise LimitError(
+                tr(
+                    "The grids of {name} combine in more than {limit} ways. Choose a folder with fewer NTv2 files.",
+                    name=self.name,
+                    limit=MAX_CHAINS,
+                )
+            )
+        return sorted(chains, key=lambda chain: (math.hypot(*(leg.accuracy_m for leg in chain)), len(chain)))
 
 
 def _overlap(chain: Chain) -> bool:

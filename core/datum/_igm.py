@@ -15,8 +15,8 @@ import numpy as np
 from ..errors import InputError
 from ..files import read_text
 from ..i18n import tr
+from ._arrays import Floats
 from ._datums import MONTE_MARIO_DEG
-from ._pipeline import Floats
 from ._regions import ITALY_BOUNDS
 from ._route import Box
 

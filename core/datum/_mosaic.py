@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from ..i18n import tr
+from ._arrays import Floats, Mask
 from ._geoid import gtx_bytes
 from ._igm import Block, Lattice
 from ._ntv2 import Subgrid
-from ._pipeline import Floats
-from ._route import Box, Cells, Mask
+from ._route import Box, Cells
 
 __all__ = ["Mosaic", "rectangles"]
 

@@ -14,8 +14,8 @@ import numpy as np
 from ..errors import InputError, LimitError
 from ..files import PathLike, reading, staged
 from ..i18n import tr
+from ._arrays import Floats
 from ._datums import Datum
-from ._pipeline import Floats
 from ._route import Box
 
 __all__ = ["MAX_GRID_NODES", "MAX_SUBGRIDS", "Ntv2", "Subgrid", "ntv2_bytes", "read_ntv2", "write_ntv2"]

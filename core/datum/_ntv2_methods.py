@@ -13,13 +13,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..i18n import tr
+from ._arrays import Mask
 from ._cache import CachedFile
 from ._datums import SECOND_M, TYPICAL_SHIFTS, Datum
 from ._ntv2 import Ntv2, Subgrid, ntv2_bytes, read_ntv2
 from ._parameters import helmert_leg
 from ._pipeline import TO_DEGREES, TO_RADIANS, run
 from ._regions import ITALY_BOUNDS, Ground, Region, zone_code, zones_at
-from ._route import Area, Box, Cells, InZones, Leg, Mask, shift_step
+from ._route import Area, Box, Cells, InZones, Leg, shift_step
 
 __all__ = ["ForeignGridError", "Ntv2Method", "ntv2_method"]
 

@@ -8,20 +8,21 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..errors import CoordinateError, InputError
 from ..files import PathLike
 from ..i18n import language, tr
+from ._arrays import Floats, Mask, RouteIndexes, Zones
 from ._datums import Heights
 from ._geoid import Geoid
 from ._grids import Grids
-from ._pipeline import TO_DEGREES, Floats, Steps, run, run_point
+from ._pipeline import TO_DEGREES, Steps, run, run_point
 from ._planner import Request, plan
 from ._plausibility import SUSPECT_SIZE, Judge, place_of
-from ._regions import FAR, Zones, land_zone_at, zones_at
+from ._regions import FAR, land_zone_at, zones_at
 from ._result import Result
-from ._route import Mask, Route
+from ._route import Route
 from ._system import CrsLike, ReferenceSystem, as_arrays
 from ._threads import for_each_batch
 
@@ -201,7 +202,7 @@ class Operation:
         degrees: Any = map(np.float64, geographic)
         place: Any = place_of(self.source.datum, *degrees)
         zone: Any = land_zone_at(*place)
-        if zone == FAR or abs(x) + abs(y) > (180 if self.source.is_geographic else SUSPECT_SIZE):
+        if zone == FAR or max(abs(x), abs(y)) > (360 if self.source.is_geographic else SUSPECT_SIZE):
             return None
         for index, route in enumerate(self.routes):
             if all(area.holds(*place, zone) for area in route.areas):
@@ -225,7 +226,7 @@ class Operation:
             accepted &= (geographic[2] >= low) & (geographic[2] <= high)
         return geographic, place, zones, accepted
 
-    def _convert(self, points: list[Floats], converted: list[Floats], taken: NDArray[np.int16]) -> int:
+    def _convert(self, points: list[Floats], converted: list[Floats], taken: RouteIndexes) -> int:
         """Fill ``converted`` and ``taken`` for one batch, and count the converted points whose zone is in doubt."""
         taken.fill(-1)
         with np.errstate(all="ignore"):

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 import pyproj
-from numpy.typing import NDArray
+
+from ._arrays import Floats
 
 __all__ = [
     "HEIGHT_GUARDS",
     "SWAP_AXES",
     "TO_DEGREES",
     "TO_RADIANS",
-    "Floats",
     "Steps",
     "as_pipeline",
     "grids_word",
@@ -27,7 +27,6 @@ __all__ = [
     "steps_of",
 ]
 
-Floats = NDArray[np.float64]
 Steps = tuple[str, ...]
 
 TO_RADIANS = "+proj=unitconvert +xy_in=deg +xy_out=rad"

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..i18n import tr
+from ._arrays import Floats, Mask, Zones
 from ._datums import MONTE_MARIO_DEG, TYPICAL_SHIFTS, Datum
-from ._pipeline import Floats
-from ._regions import FAR, Zones, is_on_land, zones_at
-from ._route import Box, Mask
+from ._regions import FAR, is_on_land, zones_at
+from ._route import Box
 from ._system import ReferenceSystem
 
 __all__ = ["SUSPECT_SIZE", "Judge", "place_of"]
@@ -74,7 +74,9 @@ class Judge:
             off = np.flatnonzero(~accepted)
             accepted[off] = self._accepts_off_land(x[off], y[off], lon[off], lat[off], zones[off])
         if not self.source.is_geocentric:
-            huge = np.flatnonzero(np.abs(x) + np.abs(y) > (540 if self.source.is_geographic else SUSPECT_SIZE))
+            huge = np.flatnonzero(
+                np.maximum(np.abs(x), np.abs(y)) > (360 if self.source.is_geographic else SUSPECT_SIZE)
+            )
             if huge.size:
                 back_x, back_y = self.source.from_geographic(lon[huge], lat[huge])
                 accepted[huge] &= (np.hypot(back_x - x[huge], back_y - y[huge]) < 1) & (not self.source.is_geographic)

@@ -12,14 +12,12 @@ from enum import IntEnum
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..i18n import tr
-from ._pipeline import Floats
+from ._arrays import Floats, Mask, Zones
 
-__all__ = ["FAR", "ITALY_BOUNDS", "Ground", "Region", "Zones", "is_on_land", "land_zone_at", "zone_code", "zones_at"]
+__all__ = ["FAR", "ITALY_BOUNDS", "Ground", "Region", "is_on_land", "land_zone_at", "zone_code", "zones_at"]
 
-Zones = NDArray[np.uint8]
 _Ring = Sequence[tuple[float, float]]
 
 
@@ -122,7 +120,7 @@ def zone_code(region: Region, ground: Ground) -> int:
     return 4 * region + ground
 
 
-def _inside(ring: _Ring, lon: Floats, lat: Floats) -> NDArray[np.bool_]:
+def _inside(ring: _Ring, lon: Floats, lat: Floats) -> Mask:
     """Which cells of the map have their centre in a ring, by counting the edges crossed along each row."""
     crossings = np.zeros((lat.size, lon.size + 1), dtype=bool)
     for (x1, y1), (x2, y2) in zip(ring, [*ring[1:], ring[0]]):
@@ -171,7 +169,7 @@ def land_zone_at(lon: float, lat: float) -> int:
     return FAR if zone & 3 == Ground.OFF else zone
 
 
-def is_on_land(zones: Zones) -> NDArray[np.bool_]:
+def is_on_land(zones: Zones) -> Mask:
     """Which zones are Italian soil, or within about 10 km of it."""
     ground = zones & 3
     return (ground == Ground.MAIN.value) | (ground == Ground.ISLAND.value)

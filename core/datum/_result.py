@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..i18n import tr
-from ._pipeline import Floats
+from ._arrays import Floats, Indexes, RouteIndexes
 from ._route import Route
 
 if TYPE_CHECKING:
@@ -25,10 +24,10 @@ class Result:
     x: Floats
     y: Floats
     z: Floats | None
-    route: NDArray[np.int16]
+    route: RouteIndexes
     """For each point, its index in ``operation.routes``."""
     operation: Operation = field(repr=False)
-    _refused: NDArray[np.intp] = field(repr=False)
+    _refused: Indexes = field(repr=False)
     _refused_points: tuple[Floats, ...] = field(repr=False)
     zone_doubts: int = 0
     """How many points lie at sea or abroad, and would be on Italian soil in the other UTM zone."""

@@ -11,31 +11,18 @@ from pathlib import Path
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 from pyproj.exceptions import ProjError
 
 from ..errors import InputError
 from ..i18n import tr
+from ._arrays import Floats, Mask, Zones
 from ._cache import CachedFile
 from ._datums import Datum
-from ._pipeline import (
-    SWAP_AXES,
-    TO_DEGREES,
-    TO_RADIANS,
-    Floats,
-    Steps,
-    as_pipeline,
-    grids_word,
-    inverted,
-    run,
-    run_point,
-)
-from ._regions import Zones
+from ._pipeline import SWAP_AXES, TO_DEGREES, TO_RADIANS, Steps, as_pipeline, grids_word, inverted, run, run_point
 from ._shift_table import ShiftTable
 
-__all__ = ["Area", "Box", "Cells", "InZones", "Leg", "Mask", "Route", "grids_option", "shift_step"]
+__all__ = ["Area", "Box", "Cells", "InZones", "Leg", "Route", "grids_option", "shift_step"]
 
-Mask = NDArray[np.bool_]
 # How far the approximate place of a point may be from the true one.
 _PLACE_DOUBT_DEG = 0.001
 # For fewer points than this, PROJ is quicker than a table of shifts.

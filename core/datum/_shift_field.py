@@ -10,10 +10,10 @@ import numpy as np
 
 from ..errors import CoordinateError, InputError, LimitError
 from ..i18n import tr
+from ._arrays import Floats
 from ._datums import Datum
 from ._grids import Grids
 from ._operation import Operation
-from ._pipeline import Floats
 from ._regions import ITALY_BOUNDS, is_on_land, zones_at
 from ._result import Result
 from ._route import Box

@@ -10,9 +10,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ._pipeline import Floats
+from ._arrays import Complexes, Floats, Mask
 
 __all__ = ["ShiftTable"]
 
@@ -28,10 +27,10 @@ class ShiftTable:
     west: float
     lat_step: float
     lon_step: float
-    coefficients: NDArray[np.complex128] = field(repr=False)
+    coefficients: Complexes = field(repr=False)
 
     @staticmethod
-    def of(corner: tuple[float, float, float, float], seconds: Floats, cells: NDArray[np.bool_]) -> ShiftTable:
+    def of(corner: tuple[float, float, float, float], seconds: Floats, cells: Mask) -> ShiftTable:
         """From south, west and the two steps, the latitude and longitude shifts at the nodes, and the covered cells."""
         north, east = seconds.astype(np.float32).astype(np.float64) / 3600  # as NTv2 stores them
         nodes = east + 1j * north
@@ -42,7 +41,7 @@ class ShiftTable:
         framed = np.pad(np.where(cells, coefficients, void), ((0, 0), (1, 1), (1, 1)), constant_values=void)
         return ShiftTable(*corner, framed)
 
-    def _at(self, lon: Floats, lat: Floats) -> NDArray[np.complex128]:
+    def _at(self, lon: Floats, lat: Floats) -> Complexes:
         _, rows, columns = self.coefficients.shape
         up = np.fmin(np.fmax((lat - self.south) / self.lat_step + 1, 0), rows - 1)
         across = np.fmin(np.fmax((lon - self.west) / self.lon_step + 1, 0), columns - 1)

@@ -14,8 +14,9 @@ from pyproj.exceptions import DataDirError, ProjError
 
 from ..errors import InputError, LimitError, SetupError
 from ..i18n import tr
+from ._arrays import Floats
 from ._datums import Datum
-from ._pipeline import TO_DEGREES, TO_RADIANS, Floats, Steps, inverted, run, simplified, steps_of
+from ._pipeline import TO_DEGREES, TO_RADIANS, Steps, inverted, run, simplified, steps_of
 from ._recognition import corrected, prime_meridian_deg, recognise
 
 __all__ = ["MAX_CRS_LENGTH", "CrsLike", "ReferenceSystem", "as_arrays"]

@@ -3,6 +3,8 @@
 import os
 import shutil
 import struct
+import subprocess
+import sys
 
 import numpy as np
 import pyproj
@@ -224,6 +226,28 @@ def test_a_huge_header_is_refused_before_anything_is_allocated(tmp_path):
     content[344:348] = struct.pack("<i", 14401**2)
     with pytest.raises(LimitError):
         load(tmp_path, content)
+
+
+def test_grids_that_combine_in_too_many_ways_are_refused(tmp_path):
+    for index in range(45):
+        for source, seconds in (("ROMA40", (2.4, -1.0)), ("ED50", (-3.5, -3.8))):
+            content = bytearray(ntv2([(*PARENT[:6], *seconds)], source=source))
+            content[352:360] = bytes(8)  # a hole, which keeps the file from sharing a step
+            (tmp_path / f"{source}{index}.gsb").write_bytes(content)
+    with pytest.raises(LimitError, match="combine in more than"):
+        Operation.between(4265, 4230, Grids.from_path(tmp_path))
+
+
+def test_several_runs_fill_one_empty_cache_at_once(tmp_path, examples):
+    code = (
+        "import sys; from caposaldo.core.datum import Grids, Operation\n"
+        f"print(Operation.between(3003, 7791, Grids.from_path(sys.argv[1])).transform(*{BORGO}).x)"
+    )
+    environment = {**os.environ, "CAPOSALDO_CACHE": str(tmp_path)}
+    command = [sys.executable, "-c", code, examples]
+    runs = [subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) for _ in range(3)]
+    assert [float(run.communicate()[0]) for run in runs] == pytest.approx([476891.857] * 3, abs=0.002)
+    assert not list(tmp_path.rglob(".*"))
 
 
 @pytest.mark.parametrize("length", [0, 100, 176, 300, 400, 500, 700])
