@@ -205,7 +205,7 @@ class Operation:
         if zone == FAR or max(abs(x), abs(y)) > (360 if self.source.is_geographic else SUSPECT_SIZE):
             return None
         for index, route in enumerate(self.routes):
-            if all(area.holds(*place, zone) for area in route.areas):
+            if all(area.holds(place[0], place[1], zone) for area in route.areas):
                 moved = route.run_point(geographic) if route.steps else (x, y)
                 if math.isfinite(sum(moved)):
                     shape = given[0].shape
