@@ -178,6 +178,12 @@ def read_sights(run: Run, needs_names: bool = True) -> tuple[Sequence[core.surve
         return book.sights, None, None
     table, unit = run.table(core.survey.SIGHT_COLUMNS), run.angle_unit()
     sights, rows = table.read(lambda rows: core.survey.read_sights(rows, unit, needs_names=needs_names))
+    if table.rejected_count and rows.has("from") and "" in rows.text("from"):
+        reason = tr(
+            "a row that was set aside may have named the station of those after it. Write the station on every row, "
+            "or correct the rows."
+        )
+        raise run.refusal("REJECTED", reason)
     return sights, table, rows
 
 

@@ -197,13 +197,17 @@ def read_level_setups(table: Table) -> list[LevelSetup]:
             behind = index if isfinite(row["back"] + row["fore"]) else None
         if isfinite(row["fore"]) and behind is not None:
             back = rows[behind]
-            distances = (back["back_dist"], row["fore_dist"])
+            distances = [back["back_dist"], row["fore_dist"]]
+            distances = distances if isfinite(sum(distances)) else [row["length"] / 2] * 2
             setups.append(
                 LevelSetup(
                     *(starts[behind] if table.has("from") else ends[behind], ends[index]),
                     *(back["back"], row["fore"], back["back2"], row["fore2"]),
-                    *(distances if isfinite(sum(distances)) else (row["length"] / 2, row["length"] / 2)),
-                    *(bool(is_side[index]), runs[behind], back["from_h"], table.row_numbers[index]),
+                    *(distances[0], distances[1]),
+                    is_intermediate=bool(is_side[index]),
+                    run=runs[behind],
+                    start_height=back["from_h"],
+                    line=table.row_numbers[index],
                 )
             )
             behind = behind if is_side[index] else None

@@ -174,3 +174,17 @@ def test_stations_on_a_local_plane_can_be_saved_and_used(run, tmp_path, suffix):
 def test_map_coordinates_with_no_crs_are_warned_of(run):
     result = run("stakeout", POINTS=EXAMPLES / "true_points.csv", STATION="S1")
     assert "Choose the CRS" in result.warnings
+
+
+def test_a_rejected_row_does_not_pass_its_sights_to_the_station_before(run, tmp_path):
+    (tmp_path / "book.csv").write_text("station,target,hz\nS1,A,10\n,B,20\nS2,C,x\n,D,40\n")
+    with pytest.raises(QgsProcessingException, match="station on every row"):
+        run("reducerounds", INPUT=tmp_path / "book.csv", REJECTED=TEMPORARY)
+
+
+def test_an_italian_report(run, italian):
+    observations = run("reducerounds", INPUT=EXAMPLES / "network.gsi")["OUTPUT"]
+    result = run("adjustnetwork", POINTS=EXAMPLES / "control.csv", OBSERVATIONS=observations, REPORT=TEMPORARY, **SITE)
+    page = Path(result["REPORT"]).read_text(encoding="utf-8")
+    assert "Compensazione della rete" in page
+    assert "686290,41" in page
