@@ -4,7 +4,7 @@
 set -euo pipefail
 . "$(dirname "$0")/environment.sh"
 install_qgis
-apt_install xvfb xauth python3-pil fonts-dejavu-core
+apt_install xvfb xauth qttranslations5-l10n python3-pil fonts-dejavu-core
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

@@ -9,7 +9,7 @@ from ...core.errors import InputError
 from ...core.i18n import tr
 from ..canvas import Point, grids_at, needed
 
-__all__ = ["Answer", "answer", "read"]
+__all__ = ["Answer", "answer", "read", "warm_up"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,12 @@ class Answer:
     warnings: tuple[str, ...]
     on_map: tuple[float, float] | None
     off_map: str
+
+
+def warm_up() -> None:
+    """Load PROJ and the tables while the user is still typing."""
+    reading = read("1500000 5000000", None, "", 0)[0]
+    core.position.summarise(reading.position)
 
 
 def read(text: str, centre: Point | None, last_crs: str, notation: int) -> list[core.position.Reading]:

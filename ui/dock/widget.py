@@ -16,7 +16,7 @@ from ... import core
 from ...algorithms.settings import usual_grid_folder
 from ...core.i18n import tr
 from ..canvas import HIGHLIGHT, Point, centre_of, crs_of, zoom_to_point
-from .answer import Answer, answer, read
+from .answer import Answer, answer, read, warm_up
 from .options import Options
 from .table import ValueTable
 from .tool import PickTool
@@ -70,6 +70,7 @@ class ConverterDock(QgsDockWidget):
         self._canvas.destinationCrsChanged.connect(self._map_changed)
         self.closed.connect(self._closed)
         self.opened.connect(self.refresh)
+        desktop.run(warm_up, lambda _: None)
 
     def _build(self, pick_action: QAction) -> None:
         self.entry = QLineEdit()
