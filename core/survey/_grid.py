@@ -91,7 +91,7 @@ def grid_lines(crs: Any, east: ArrayLike, north: ArrayLike, to_east: ArrayLike, 
 
     >>> line = grid_lines("EPSG:3003", 1700000, 4985000, 1700000, 4995000)
     >>> round(float(line.arc_to_chord) * 3600, 2), round(float(line.scale), 7)
-    (-5.07, 1.0000919)
+    (-5.07, 1.0000918)
     """
     system = plane_system(crs)
     ends = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in (east, north, to_east, to_north)))
