@@ -88,7 +88,7 @@ class Judge:
         else:
             accepted = (np.abs(lon) <= 360) & (np.abs(lat) <= 90)
             doubtful = accepted & (zones == FAR)
-            if not self._is_utm_of_italy:
+            if not self._utm_zone:
                 doubtful &= ~functools.reduce(np.logical_and, (area.holds(lon, lat) for area in self.areas), accepted)
             for slipped, _ in self._slips(x[doubtful], y[doubtful]):
                 accepted[doubtful] &= ~slipped
@@ -96,7 +96,7 @@ class Judge:
         if self._has_gauss_boaga_zone and accepted.any():
             for slipped, _ in self._other_zones(x, y):
                 accepted &= ~slipped
-        if self.italy_only and self._is_utm_of_italy:
+        if self.italy_only and self._utm_zone:
             abroad = np.flatnonzero(accepted & _is_well_abroad(lon, lat))
             accepted[abroad] = ~self._in_other_utm_zone(x[abroad], y[abroad])
         return accepted
@@ -104,17 +104,18 @@ class Judge:
     def doubts(self, x: Floats, y: Floats, zones: Zones) -> Mask:
         """Which points lie off Italy's soil, and would be on it in the other UTM zone. They may still be right."""
         doubted = np.zeros(x.shape, dtype=bool)
-        if self._is_utm_of_italy:
+        if self._utm_zone:
             off = np.flatnonzero(~is_on_land(zones) & (zones != FAR))
             doubted[off] = self._in_other_utm_zone(x[off], y[off])
         return doubted
 
     def _in_other_utm_zone(self, x: Floats, y: Floats) -> Mask:
-        """For points that are off Italy's soil in their own zone."""
-        if not x.size:
-            return np.zeros(0, dtype=bool)
-        west, east = ReferenceSystem.of("EPSG:7791"), ReferenceSystem.of("EPSG:7792")
-        return _lands_in_italy(west, x, y, _WEST_ZONE) | _lands_in_italy(east, x, y, _EAST_ZONE)
+        """Which points would be on Italian soil in a UTM zone that is not the source's."""
+        lands = np.zeros(x.shape, dtype=bool)
+        for number, code, zone in ((32, "EPSG:7791", _WEST_ZONE), (33, "EPSG:7792", _EAST_ZONE)):
+            if x.size and number != self._utm_zone:
+                lands |= _lands_in_italy(ReferenceSystem.of(code), x, y, zone)
+        return lands
 
     @functools.cached_property
     def _has_gauss_boaga_zone(self) -> bool:
@@ -128,9 +129,10 @@ class Judge:
         return next(same, "")
 
     @functools.cached_property
-    def _is_utm_of_italy(self) -> bool:
-        zones = ("+proj=utm +zone=32 +ellps", "+proj=utm +zone=33 +ellps", "+proj=utm +zone=34 +ellps")
-        return any(step.startswith(zones) for step in self.source.steps_from_geographic())
+    def _utm_zone(self) -> int:
+        """The source's UTM zone if it is one of Italy's, else 0."""
+        steps = " ".join(self.source.steps_from_geographic())
+        return next((number for number in (32, 33, 34) if f"+proj=utm +zone={number} +ellps" in steps), 0)
 
     def _other_zones(self, x: Floats, y: Floats) -> Iterator[tuple[Mask, str]]:
         west = tr("They lie in Gauss-Boaga's west zone: choose EPSG:3003.")
@@ -161,7 +163,7 @@ class Judge:
         yield from self._slips(x, y)
         if self.source.is_geocentric:
             return
-        if self._is_utm_of_italy:
+        if self._utm_zone:
             yield self._in_other_utm_zone(x, y), tr("They fit another UTM zone: 32 is west of 12°, and 33 east of it.")
         if self.source.is_geographic and max(abs(x[0]), abs(y[0])) > 360:
             yield np.array([True]), tr("They look like metres, not degrees: choose the projected CRS that they are in.")

@@ -15,8 +15,8 @@ from ._arrays import Complexes, Floats, Mask
 
 __all__ = ["ShiftTable"]
 
-# The steepest grid that the reader accepts gains a factor of a few hundred at each round.
-_INVERSE_ROUNDS = 3
+_INVERSE_ERROR_DEG = 5e-10  # 0.05 mm
+_MOST_ROUNDS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,7 @@ class ShiftTable:
     lat_step: float
     lon_step: float
     coefficients: Complexes = field(repr=False)
+    inverse_rounds: int
 
     @staticmethod
     def of(corner: tuple[float, float, float, float], seconds: Floats, cells: Mask) -> ShiftTable:
@@ -39,7 +40,12 @@ class ShiftTable:
         coefficients = np.stack([south_west, south_east - south_west, north_west - south_west, twist])
         void = complex(np.nan, np.nan)
         framed = np.pad(np.where(cells, coefficients, void), ((0, 0), (1, 1), (1, 1)), constant_values=void)
-        return ShiftTable(*corner, framed)
+        # Each round of an inverse multiplies its error by the slope of the shifts, at most.
+        base, eastward, northward, warp = np.nanmax(np.abs(framed), axis=(1, 2))
+        slope = (eastward + warp) / corner[3] + (northward + warp) / corner[2]
+        largest = base + eastward + northward + warp
+        enough = (rounds for rounds in range(1, _MOST_ROUNDS) if largest * slope**rounds < _INVERSE_ERROR_DEG)
+        return ShiftTable(*corner, framed, next(enough, _MOST_ROUNDS))
 
     def _at(self, lon: Floats, lat: Floats) -> Complexes:
         _, rows, columns = self.coefficients.shape
@@ -58,7 +64,7 @@ class ShiftTable:
             shift = self._at(lon, lat)
             return lon + shift.real, lat + shift.imag
         new_lon, new_lat = lon, lat
-        for _ in range(_INVERSE_ROUNDS):
+        for _ in range(self.inverse_rounds):
             shift = self._at(new_lon, new_lat)
             new_lon, new_lat = lon - shift.real, lat - shift.imag
         return new_lon, new_lat
