@@ -12,8 +12,9 @@ CODE = """if True:
     application = QgsApplication([], True)
     application.initQgis()
     sys.modules["processing"] = None  # Processing itself imports GDAL and numpy.
-    import caposaldo
     from ui_support import *
+    already = set(sys.modules)  # Later versions of QGIS import numpy themselves.
+    import caposaldo
 
     def state():
         flush()
@@ -38,7 +39,7 @@ CODE = """if True:
         flush()
         if not turn:
             heavy = {"numpy", "pyproj", "scipy", "osgeo", "caposaldo.ui.dock.widget"}
-            print("imported", sorted(heavy & set(sys.modules)))
+            print("imported", sorted(heavy & set(sys.modules) - already))
         click_action(plugin.desktop, "pick")
         click_map(iface.canvas, *iface.canvas.center())
         settle(plugin.desktop)
