@@ -28,7 +28,7 @@ install_qgis() {
 
 install_test_tools() {
     install_qgis
-    apt_install python3-venv python3-pandas gdal-bin proj-bin git zip fonts-dejavu-core tzdata ca-certificates
+    apt_install python3-venv python3-setuptools python3-pandas gdal-bin proj-bin git zip fonts-dejavu-core tzdata ca-certificates
     local wanted=$repository/requirements-dev.txt
     cmp -s "$wanted" "$venv/installed.txt" && return
     # PyQGIS belongs to the system's Python, which need not be the first on PATH.
