@@ -22,6 +22,7 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsVectorFileWriter,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QByteArray, QDataStream, QTemporaryFile
 
@@ -160,6 +161,8 @@ class Sink:
     def _open_file(self) -> None:
         run, destination = self._run, Path(self.destination).expanduser()
         suffix = destination.suffix.lower()
+        if suffix in (".shp", ".dbf") and self._geometry == QgsWkbTypes.Type.NoGeometry:
+            raise run.refusal(self._name, tr("a table with no geometry is no Shapefile. Save it as CSV or GeoPackage."))
         fields = self.fields
         if suffix == ".csv":
             self._guard = core.text.guard_formula

@@ -18,8 +18,9 @@ from .. import core
 from ..core.errors import InputError
 from ..core.i18n import tr
 from .compat import field, from_qt
+from .offsets import Offsets
 from .parameters import field_parameter_name
-from .values import TABLE_SUFFIXES
+from .values import TABLE_SUFFIXES, file_of
 
 if TYPE_CHECKING:
     from ..core.text import Column, RejectedRow, Table
@@ -49,7 +50,7 @@ class TableInput:
         prefer_columns: bool,
         rejected: str | None,
     ) -> None:
-        self._run, self._columns = run, tuple(columns)
+        self._run, self._name, self._columns = run, name, tuple(columns)
         self.crs: QgsCoordinateReferenceSystem | None = None
         self.uses_geometry = False
         self.rejected_count = 0
@@ -162,13 +163,19 @@ class TableInput:
             layout.notes.append(tr("The positions of {source} come from its geometry, not its fields.", source=title))
         # Where the position is optional, as for the new points of a network, so is the geometry.
         fewest = int(any(column.required for column in self._columns if column.name in plane))
+        time = positions.get("time")
+        file = None if time is None else run.call(file_of, run.value(self._name), run.context)
+        offsets = Offsets(*file, names[time]) if file and time is not None else None
         is_empty = True
         for features in run.features(source):
             is_empty = False
             originals = list(zip(*(feature.attributes() for feature in features)))
             points, malformed = _points(features, fewest) if self.uses_geometry else ([(None,) * len(features)] * 3, {})
             cells = [*([from_qt(cell) for cell in column] for column in originals), *points, *originals]
-            yield core.text.Table(layout, cells, [feature.id() for feature in features], malformed)
+            ids = [feature.id() for feature in features]
+            if offsets and time is not None:
+                cells[time] = offsets.restore(cells[time], ids)
+            yield core.text.Table(layout, cells, ids, malformed)
         if is_empty:
             raise InputError(tr("{source} holds no features. Check the selection and the filter.", source=title))
 

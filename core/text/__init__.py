@@ -2,6 +2,7 @@
 
 from .angles import AngleUnit, axis_of, format_angle, format_dms, format_packed, parse_angle
 from .columns import ID, POINT_COLUMNS, Column, X, Y, Z, fold, matches, unique_names
+from .headings import read_angles, read_lengths, stated, stated_angle_unit, stated_zone
 from .numbers import excerpt, format_number, parse_number
 from .plot import Plot
 from .points import settle_order, warn_if_packed
@@ -43,9 +44,14 @@ __all__ = [
     "parse_number",
     "parse_time",
     "point_order",
+    "read_angles",
     "read_batches",
+    "read_lengths",
     "read_table",
     "settle_order",
+    "stated",
+    "stated_angle_unit",
+    "stated_zone",
     "table_of",
     "time_zone",
     "unique_names",
