@@ -229,6 +229,8 @@ def _common_error_warnings(
         warnings.append(
             tr("The station is west of Italy. If its longitude counts from Monte Mario, add 12°27'08.4″ to it.")
         )
+    if 35 <= longitude <= 47.5 and 6 <= latitude <= 19:
+        warnings.append(tr("The station is far from Italy, but would be in it with latitude and longitude swapped."))
     return warnings
 
 

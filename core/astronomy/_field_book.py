@@ -13,6 +13,7 @@ import numpy as np
 from ..errors import InputError
 from ..i18n import tr
 from ..text import DEFAULT_TIME_ZONE, AngleUnit, Column, Table, excerpt, fold, parse_angle, parse_date, parse_time
+from ..text.headings import read_angles, stated_zone
 from ._catalogue import is_mark, name_key
 from ._pointings import Pointing
 from ._sky import body_of
@@ -24,7 +25,10 @@ _BODY = Column(
 )
 _TIME = Column(
     "time",
-    ("data ora", "data e ora", "datetime", "ora", "orario", "tempo", "istante", "local time", "ora locale"),
+    (
+        *("data ora", "data e ora", "datetime", "ora", "orario", "tempo", "istante", "local time", "ora locale"),
+        *("time utc", "time ut", "ora utc", "ora tu", "utc", "ut", "tu", "ora solare", "ora legale"),
+    ),
     required=False,
     is_text=True,
 )
@@ -146,7 +150,7 @@ def _times(table: Table, zone: str, wanted: list[bool]) -> list[datetime | None]
     """The times of the ``wanted`` rows, joined with the dates where those have a column of their own."""
     if not table.has("time"):
         return [None] * len(table)
-    written = table.text("time")
+    written, zone = table.text("time"), stated_zone(table, "time", zone)
     for index, day in enumerate(table.parsed("date", parse_date)):
         if day and written[index] and not re.match(r"\d+[-/]|\d+\.\d+\.\d{4}", written[index]):
             written[index] = f"{day.isoformat()} {written[index]}"
@@ -173,8 +177,8 @@ def read_pointings(table: Table, unit: AngleUnit, zone: str = DEFAULT_TIME_ZONE)
     bodies, sets, limbs, faces = table.text("body"), table.text("set"), table.text("limb"), _faces(table)
     times = _times(table, zone, [not is_mark(body) for body in bodies])
     numbers = {
-        "reading": table.angles("reading", unit),
-        "zenith": table.angles("zenith", unit),
+        "reading": read_angles(table, "reading", unit),
+        "zenith": read_angles(table, "zenith", unit),
         "declination": _almanac(table, "declination", 1),
         "hour_angle": _almanac(table, "gha", 1),
         "right_ascension_h": _almanac(table, "right_ascension", 15) / 15,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import CoordinateError, LimitError
 from ..i18n import tr
-from ..text import ID, AngleUnit, Column, Table, X, Y
+from ..text import ID, AngleUnit, Column, Table, X, Y, read_angles, stated_angle_unit
 from ._deflection import Deflection, deflection
 
 __all__ = ["DEFLECTION_COLUMNS", "MAX_STATIONS", "PROFILE_COLUMNS", "LaplaceStations", "read_deflections", "read_tilts"]
@@ -64,7 +64,7 @@ def read_deflections(
     """
     _check_size(table)
     sky_longitude, sky_latitude = table.coordinates(True, position_unit, "astronomic_longitude", "astronomic_latitude")
-    azimuth, zenith = table.angles("azimuth", unit), table.angles("zenith", unit)
+    azimuth, zenith = read_angles(table, "azimuth", unit), read_angles(table, "zenith", unit)
     wrong = np.abs(azimuth) > 360
     if wrong.any():
         raise CoordinateError(
@@ -83,4 +83,8 @@ def read_deflections(
 def read_tilts(table: Table) -> tuple[np.ndarray, np.ndarray]:
     """``xi`` and ``eta``, in arc seconds, of a table read with ``PROFILE_COLUMNS``."""
     _check_size(table)
-    return table.numbers("xi"), table.numbers("eta")
+    xi, eta = (
+        read_angles(table, name, AngleUnit.DEGREES) * 3600 if stated_angle_unit(table, name) else table.numbers(name)
+        for name in ("xi", "eta")
+    )
+    return xi, eta

@@ -74,3 +74,13 @@ def test_swapped_columns_are_refused(run, tmp_path):
     (tmp_path / "line.csv").write_text("id,x,y,xi,eta\na,45,9,1,1\nb,45.1,9,1,1\n")
     with pytest.raises(QgsProcessingException, match=r"line.csv, row 2: .*swap"):
         run("geoidprofile", INPUT=str(tmp_path / "line.csv"), SOURCE_CRS="EPSG:6706")
+
+
+def test_units_in_the_headings_prevail(run, tmp_path):
+    path = tmp_path / "stations.csv"
+    path.write_text("lon,lat,lat_astro,lon_astro,azimuth_deg\n12.5,41.9,41.901,12.5,100\n")
+    (row,) = rows(run("deflection", INPUT=str(path), SOURCE_CRS="EPSG:6706")["OUTPUT"])
+    assert row["geodetic_azimuth_deg"] == pytest.approx(100)
+    path.write_text("lon,lat,xi_deg,eta_deg\n12,42,0.002,0\n12,42.09,0.002,0\n")
+    rise = run("geoidprofile", INPUT=str(path), SOURCE_CRS="EPSG:6706")["RISE"]
+    assert rise == pytest.approx(-math.radians(0.002) * 9996.7, abs=1e-4)

@@ -1,7 +1,9 @@
+import json
 from datetime import datetime
 
 import pytest
 from geographiclib.geodesic import Geodesic
+from osgeo import gdal
 from pyproj import Transformer
 from qgis.core import QgsProcessingException
 from qgis.PyQt.QtCore import QDateTime, Qt
@@ -133,3 +135,35 @@ def test_a_book_written_as_the_italian_help_says(run, book, italian):
         text = text.replace(english, word)
     results = run("starazimuth", INPUT=book(text), **STATION)
     assert "Azimut astronomico della mira: 137,250" in results.log
+
+
+# At 08:00 UTC on 2024-06-21 the Sun of Rome is at 99.5106°, so a circle that reads so has its zero at north.
+@pytest.mark.parametrize("suffix", ["geojson", "gpkg"])
+@pytest.mark.parametrize("clock", ["08:00:00Z", "09:00:00+01:00", "04:30:00-03:30", "10:00:00"])
+def test_a_date_and_time_field_keeps_its_offset(run, tmp_path, clock, suffix):
+    pointings = [("mark", None, 10.0), ("Sun", f"2024-06-21T{clock}", 99.5106)]
+    features = [{"type": "Feature", "properties": dict(zip(("body", "time", "reading"), row))} for row in pointings]
+    path = tmp_path / "book.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    if suffix == "gpkg":
+        gdal.VectorTranslate(str(path.with_suffix(".gpkg")), str(path))
+    result = run("starazimuth", INPUT=str(path.with_suffix(f".{suffix}")), **ROME)
+    assert result["AZIMUTH"] == pytest.approx(10, abs=2e-4)
+
+
+@pytest.mark.parametrize(("heading", "hour"), [("Ora (UTC)", 8), ("time_utc", 8), ("Ora (UTC+1)", 9)])
+def test_headings_name_the_zone_and_the_unit(run, tmp_path, heading, hour):
+    path = tmp_path / "book.csv"
+    path.write_text(f"body,{heading},reading_deg\nSun,2024-06-21 {hour}:00:00,99.5106\nmark,,9\n")
+    result = run("starazimuth", INPUT=str(path), LATITUDE=41.9, LONGITUDE=12.5)
+    assert result["AZIMUTH"] == pytest.approx(10, abs=2e-4)
+    assert "by its heading" in result.log
+
+
+def test_swapped_latitude_and_longitude_are_named(run):
+    assert "swapped" in run("starazimuth", **{**POLARIS, "LATITUDE": 10.4, "LONGITUDE": 45.2}).warnings
+
+
+def test_a_table_is_refused_as_a_shapefile(run, tmp_path):
+    with pytest.raises(QgsProcessingException, match="Save it as CSV"):
+        run("starazimuth", **POLARIS, OUTPUT=str(tmp_path / "pairs.shp"))
