@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Sequence
 from typing import Any
 
 from ... import core
 from ...core.i18n import tr
-from .. import parameters
+from .. import conversion, parameters
 from ..base import Run
+from ..tables import TableInput
 
 __all__ = [
     "date",
@@ -19,6 +21,7 @@ __all__ = [
     "mark_azimuth_parameter",
     "model",
     "model_parameter",
+    "open_points",
     "rose_parameters",
     "stations_table",
 ]
@@ -54,6 +57,18 @@ def stations_table(name: str, label: str, **options: Any) -> list[Any]:
     """A layer or a list of named points."""
     columns = {column: text for column, text in parameters.point_fields().items() if column != "z"}
     return parameters.table(name, label, columns, **options)
+
+
+def open_points(
+    run: Run, columns: Sequence[core.text.Column], name: str = "INPUT"
+) -> tuple[TableInput, Any, core.datum.ReferenceSystem]:
+    """A layer or a list of points, with its CRS for QGIS and for core. A list with no header may put north first."""
+    points = run.table(columns, name, headerless=core.text.point_order)
+    crs = conversion.source_crs(run, points.crs)
+    system = run.system(crs)
+    if not system.is_geocentric:
+        core.text.settle_order(points.first, system.is_geographic, core.text.AngleUnit.DEGREES, system.to_geographic)
+    return points, crs, system
 
 
 def declination_field() -> Any:

@@ -55,9 +55,7 @@ class CompassRose(Algorithm):
 
     def execute(self, run: Run) -> None:
         magnetic, unit = core.magnetic, run.angle_unit()
-        points = run.table(magnetic.CENTRE_COLUMNS, headerless=core.text.point_order)
-        crs = conversion.source_crs(run, points.crs)
-        system = run.system(crs)
+        points, crs, system = _inputs.open_points(run, magnetic.CENTRE_COLUMNS)
         centre, _ = points.read(lambda rows: magnetic.centre_row(rows, run.text("CENTRE")))
         (x,), (y,) = centre.coordinates(system.is_geographic)
         if run.is_set("DECLINATION"):

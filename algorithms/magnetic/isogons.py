@@ -66,8 +66,12 @@ class Isogons(Algorithm):
             run.warn(tr("The points have no CRS: their coordinates are taken as metres on a plane."))
 
         def read(rows: core.text.Table) -> core.magnetic.LocalField:
+            x, y = rows.coordinates(geographic)
+            if system:  # refuses swapped axes and a wrong zone
+                core.datum.Operation.between(system, system).transform(x, y)
             return magnetic.LocalField.from_stations(
-                *rows.coordinates(geographic),
+                x,
+                y,
                 magnetic.read_declinations(rows, run.text("FIELD")),
                 method=run.choice("METHOD", magnetic.Interpolation),
                 margin_m=run.number("MARGIN"),

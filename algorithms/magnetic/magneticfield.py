@@ -57,9 +57,7 @@ class MagneticField(Algorithm):
         if dated and run.is_set("DATE"):
             raise run.refusal("DATE", tr("give either one date or a field of dates, not both."))
         year = None if dated else float(model.check_date(_inputs.date(run)))
-        points = run.table(magnetic.place_columns(dated), headerless=core.text.point_order)
-        crs = conversion.source_crs(run, points.crs)
-        system = run.system(crs)
+        points, crs, system = _inputs.open_points(run, magnetic.place_columns(dated))
         has_z = points.first.layout.positions.get("z", -1) >= len(points.fields)
         fields = {**dict.fromkeys(magnetic.FIELD_NAMES, float), "model": str}
         sink = run.sink("OUTPUT", fields, "PointZ" if has_z else "Point", crs, after=points.fields)

@@ -106,9 +106,8 @@ class MagneticSurvey(Algorithm):
             diurnal, _ = variations.read(lambda rows: magnetic.read_diurnal(rows, date, zone))
         book = run.table(magnetic.READING_COLUMNS)
         readings, _ = book.read(lambda rows: magnetic.read_readings(rows, unit, date, zone, timed=bool(diurnal)))
-        stations = run.table([core.text.ID, core.text.X, core.text.Y], "STATIONS", headerless=core.text.point_order)
-        crs = conversion.source_crs(run, stations.crs)
-        site, _ = stations.read(lambda rows: magnetic.Site.from_table(rows, run.system(crs)))
+        stations, crs, system = _inputs.open_points(run, [core.text.ID, core.text.X, core.text.Y], "STATIONS")
+        site, _ = stations.read(lambda rows: magnetic.Site.from_table(rows, system))
         survey = magnetic.reduce_survey(
             readings,
             site,

@@ -22,6 +22,7 @@ _CELLS = 400  # along the longer side
 MAX_CELLS = 16_000_000
 MAX_LINEAR_STATIONS = 100_000
 MAX_SPLINE_STATIONS = 3000
+_LARGEST_IN_ITALY_DEG = 25.0  # it reached about 20° west around 1800
 _MAX_SPLINE_TERMS = 1e9  # cells times stations: some ten seconds
 
 
@@ -164,6 +165,8 @@ class LocalField:
     def warnings(self) -> list[str]:
         """Where the map says more than the stations do."""
         found = []
+        if np.abs(self.declination_deg).max() > _LARGEST_IN_ITALY_DEG:
+            found.append(tr("Some declinations are over 25°, far above any in Italy. Check that they are in degrees."))
         if self.margin_m:
             found.append(tr("Beyond the outer stations the isogons are extrapolated: nothing was measured there."))
         low, high = self._range_arcmin

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..datum import ReferenceSystem
-from ..text import Column, Table, X, Y, decimal_year
+from ..text import Column, Table, X, Y, decimal_year, read_lengths
 from .model import Field, Model
 from .site import located
 
@@ -28,7 +28,7 @@ FIELD_NAMES = (
 
 def place_columns(dated: bool) -> list[Column]:
     """The columns that :func:`field_at_rows` reads. Height matters little, so only its plainest names count."""
-    height = Column("z", ("quota", "height", "altitude", "altitudine"), required=False)
+    height = Column("z", ("quota", "height", "altitude", "altitudine", "quota km", "height km"), required=False)
     return [X, Y, height, *([Column("date", is_text=True)] if dated else [])]
 
 
@@ -59,7 +59,7 @@ def field_at_rows(
 ) -> PointField:
     """With no ``year``, each row has its own date. ``height_m`` serves the rows that have no height."""
     x, y = table.coordinates(system.is_geographic)
-    heights = table.numbers("z")
+    heights = read_lengths(table, "z")
     years = table.parsed("date", lambda cell: model.check_date(decimal_year(cell))) if year is None else year
     field = model.field(*located(x, y, system), np.asarray(years), np.where(np.isnan(heights), height_m, heights))
     return PointField(x, y, field, np.full(len(x), np.nan) if system.is_geographic else system.factors(x, y)[0])

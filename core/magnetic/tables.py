@@ -12,8 +12,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..i18n import tr
-from ..text import DEFAULT_TIME_ZONE, ID, AngleUnit, Column, Table, X, Y, decimal_year, excerpt, fold, parse_time
+from ..text import DEFAULT_TIME_ZONE, ID, AngleUnit, Column, Table, X, Y, decimal_year, excerpt, parse_time
 from ..text.columns import bind
+from ..text.headings import read_angles, stated_angle_unit, stated_zone
 from ..text.times import is_day_first_guess
 from .sights import Diurnal, Reading
 from .site import name_list
@@ -31,7 +32,13 @@ __all__ = [
     "read_readings",
 ]
 
-_TIME = Column("time", ("ora", "orario", "data ora", "data e ora", "date time", "ore", "hour"), is_text=True)
+_TIME = Column(
+    "time",
+    ("ora", "orario", "data ora", "data e ora", "date time", "ore", "hour", "time utc", "ora utc", "utc"),
+    is_text=True,
+)
+# What a Shapefile leaves of the survey's field declination_deg.
+_IN_SHAPEFILE = "declinatio"
 _CENTRE = Column("centre", ("centro", "center"), required=False, is_text=True)
 READING_COLUMNS = (
     Column("station", ("stazione", "from", "da", "punto di stazione", "staz"), is_text=True),
@@ -61,7 +68,10 @@ DIURNAL_COLUMNS = (
 )
 HISTORY_COLUMNS = (
     Column("date", ("data", "year", "anno", "epoch", "epoca"), is_text=True),
-    Column("declination", ("declinazione", "declinazione magnetica", "declination arcmin", "declinazione primi", "d")),
+    Column(
+        "declination",
+        ("declinazione", "declinazione magnetica", "declination arcmin", "declinazione primi", "d", _IN_SHAPEFILE),
+    ),
     Column("sigma", ("sqm", "standard deviation", "sigma arcmin", "sqm primi", "incertezza"), required=False),
     _CENTRE,
 )
@@ -85,7 +95,7 @@ def read_readings(
 ) -> list[Reading]:
     """The field book. If ``timed``, its times are read: one holds for the rows below it at the same station."""
     stations, targets = table.text("station"), table.text("target")
-    angles = [_angles(table, name, unit).tolist() for name in ("face1", "face2", "true_azimuth")]
+    angles = [read_angles(table, name, unit, "x").tolist() for name in ("face1", "face2", "true_azimuth")]
     times = _times(table, date, zone) if timed else [None] * len(table)
     readings, reasons = [], {}
     for index, (station, target, face1, *others) in enumerate(zip(stations, targets, *angles)):
@@ -104,7 +114,7 @@ def read_readings(
 def read_diurnal(table: Table, date: dt.date, zone: str = DEFAULT_TIME_ZONE) -> Diurnal:
     """Times and arc minutes east, in any order. A time with no date is on ``date``."""
     times, values = _times(table, date, zone), table.numbers("variation_arcmin")
-    if _stated_unit(table, "variation_arcmin") not in (None, "arcmin"):
+    if stated_angle_unit(table, "variation_arcmin") not in (None, "arcmin"):
         raise InputError(tr("{source} must give the variation in arc minutes.", source=table.layout.source))
     for index in np.flatnonzero(np.abs(values) > _LARGEST_VARIATION_ARCMIN):
         reason = tr("{value:g}' is too large for a diurnal variation. Give arc minutes.", value=values[index])
@@ -122,9 +132,13 @@ def read_history(table: Table, unit: AngleUnit) -> History:
     if written and all(map(is_day_first_guess, written)):
         table.layout.warn(tr("Dates such as '{value}' are read with the day first.", value=excerpt(written[0])))
     years = np.array(table.parsed("date", decimal_year), dtype=float)
-    declination_unit = _stated_unit(table, "declination")
-    declinations = _angles(table, "declination", unit)
-    sigmas = _angles(table, "sigma", unit, declination_unit)
+    declination_unit = stated_angle_unit(table, "declination")
+    if table.heading("declination") == _IN_SHAPEFILE:
+        if not table.has("centre"):
+            raise InputError(tr("The heading {column} has lost its unit. Rename the field.", column=_IN_SHAPEFILE))
+        unit = AngleUnit.DEGREES
+    declinations = read_angles(table, "declination", unit, "x")
+    sigmas = read_angles(table, "sigma", unit, "x", declination_unit)
     stated = sigmas > 0
     if stated.any() and not stated.all():
         table.layout.warn(tr("Some surveys have no standard deviation above zero, so all get the same weight."))
@@ -152,35 +166,16 @@ def centre_row(table: Table, name: str = "") -> Table:
 def read_declinations(table: Table, heading: str) -> np.ndarray:
     """The column headed ``heading``, which must be full: degrees, unless the heading names another unit."""
     layout, column = table.layout, Column("declination")
+    if heading == "declination_deg" and heading not in layout.names and _IN_SHAPEFILE in layout.names:
+        heading = _IN_SHAPEFILE
     found = bind(layout.source, layout.names, [column], {column.name: heading})
     layout = replace(layout, columns=(*layout.columns, column), positions={**layout.positions, **found})
-    return _angles(replace(table, layout=layout), column.name, AngleUnit.DEGREES)
-
-
-def _stated_unit(table: Table, name: str) -> str | None:
-    """The unit that a heading names, as in ``declination_deg`` or ``Lettura [gon]``. "Gradi" may mean either."""
-    words = fold(table.heading(name)).split() if table.has(name) else []
-    for unit, spellings in (("gon", {"gon"}), ("deg", {"deg", "degrees"}), ("arcmin", {"arcmin", "primi"})):
-        if spellings.intersection(words):
-            return unit
-    return None
-
-
-def _angles(table: Table, name: str, unit: AngleUnit, inherited: str | None = None) -> np.ndarray:
-    """Degrees. A unit in the heading speaks for itself, as a mark in a cell does."""
-    stated = _stated_unit(table, name) or inherited
-    if stated is None or stated == unit.value or not table.has(name):
-        return table.angles(name, unit, "x")
-    column = table.heading(name)
-    if stated == "deg" and unit is AngleUnit.PACKED:
-        raise InputError(
-            tr("The heading {column} says degrees, but packed angles were chosen. Change one of them.", column=column)
-        )
-    table.layout.notes.append(tr("The column {column} is read in {unit}, by its heading.", column=column, unit=stated))
-    return table.numbers(name) / 60 if stated == "arcmin" else table.angles(name, AngleUnit(stated), "x")
+    return read_angles(replace(table, layout=layout), column.name, AngleUnit.DEGREES, "x")
 
 
 def _times(table: Table, date: dt.date, zone: str) -> list[Any]:
+    zone = stated_zone(table, "time", zone)
+
     def parse(cell: Any) -> dt.datetime:
         if isinstance(cell, dt.time):
             return parse_time(dt.datetime.combine(date, cell), zone)

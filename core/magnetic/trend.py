@@ -16,6 +16,7 @@ __all__ = ["Trend"]
 
 _SAFE_YEARS = 5.0  # for which the global models themselves dare a straight line
 _FASTEST_ARCMIN = 30.0  # a year; Italy has not seen 12' since 1900
+_OFF_LINE_ARCMIN = 15.0  # the departure at which a station of a pad is anomalous
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,14 @@ class Trend:
                     "The date is {years:.0f} years outside the surveys. The annual change itself changes, so the error "
                     "may be well above the line's own: survey again.",
                     years=beyond,
+                )
+            )
+        if (worst := np.abs(self.residuals_deg).max() * 60) > _OFF_LINE_ARCMIN:
+            found.append(
+                tr(
+                    "A survey is {minutes:.0f}' off the line. Check that all are of one place and in one unit, and "
+                    "leave out the oldest: the annual change is not steady over decades.",
+                    minutes=worst,
                 )
             )
         if abs(self.change_deg) * 60 > _FASTEST_ARCMIN:

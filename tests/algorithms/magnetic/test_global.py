@@ -89,3 +89,20 @@ def test_isogons_of_italy(run):
 def test_impossible_maps_are_refused(run, change, message):
     with pytest.raises(QgsProcessingException, match=message):
         run("modelisogons", **{"EXTENT": "6,19,36,47 [EPSG:4326]", "DATE": "2020", **change})
+
+
+def test_a_list_with_no_header_may_put_the_latitude_first(run, tmp_path):
+    path = tmp_path / "points.txt"
+    path.write_text("007 41.9 12.5\n")
+    (row,) = rows(run("magneticfield", INPUT=str(path), SOURCE_CRS="EPSG:4326", DATE=2026, MODEL=1)["OUTPUT"])
+    assert row["declination_deg"] == pytest.approx(4.0025, abs=1e-4)
+    rose = rows(run("compassrose", INPUT=str(path), SOURCE_CRS="EPSG:4326", DECLINATION="4")["OUTPUT"])
+    assert rose[1]["geometry"].vertexAt(0).x() == 12.5
+
+
+def test_a_height_may_be_in_kilometres(run):
+    layer = points([("Point(12.5 41.9)", 100)], fields="height_km:double")
+    (row,) = rows(run("magneticfield", INPUT=layer, DATE=2020)["OUTPUT"])
+    assert row["total_nt"] == pytest.approx(
+        np.linalg.norm(ppigrf.igrf(12.5, 41.9, 100, dt.datetime(2020, 1, 1))), abs=0.1
+    )

@@ -231,3 +231,40 @@ def test_without_scipy_the_certificate_says_why_it_has_no_map(run, tmp_path, mon
     monkeypatch.setitem(sys.modules, "scipy.spatial", None)
     assert run("magneticsurvey", **PAD, REPORT=tmp_path / "c.html")["ANOMALOUS"] == "P4"
     assert "needs SciPy" in (tmp_path / "c.html").read_text()
+
+
+def test_stations_saved_as_a_shapefile_serve_the_next_steps(run, tmp_path):
+    saved = run("magneticsurvey", **PAD, OUTPUT=str(tmp_path / "stations.shp"))
+    north = by("kind", run("compassrose", INPUT=saved["OUTPUT"])["OUTPUT"])["magnetic_north"]
+    assert north["true_deg"] == pytest.approx(TRUTH["C"] / 60, abs=1 / 60)
+    levels = {row["declination_arcmin"] for row in rows(run("isogons", INPUT=saved["OUTPUT"], INTERVAL=10)["OUTPUT"])}
+    assert levels == {230, 240, 250, 260}
+    merged = memory_layer(
+        "None?field=date:string&field=declinatio:double&field=centre:integer",
+        [(None, "2020", 3, 1), (None, "2026", 3.6, 1)],
+    )
+    assert run("declinationtrend", INPUT=merged)["ANNUAL_CHANGE"] == pytest.approx(6)
+
+
+def test_isogons_doubt_arc_minutes_and_refuse_swapped_axes(run):
+    def isogons(east, north):
+        corners = [(f"POINT({east + x} {north + y})", value) for x, y, value in ((0, 0, 48), (50, 0, 55), (0, 50, 60))]
+        return run("isogons", INPUT=memory_layer("Point?crs=EPSG:3003&field=d:double", corners), FIELD="d")
+
+    assert "Check that they are in degrees" in isogons(1500000, 5000000).warnings
+    with pytest.raises(QgsProcessingException, match="feature 1"):
+        isogons(5000000, 1500000)
+
+
+def test_a_trend_through_several_places_is_doubted(run, reference):
+    result = run("declinationtrend", INPUT=str(reference / "magnetic/italy_observatory_annual_means.csv"), DATE=2012)
+    assert "off the line" in result.warnings
+
+
+def test_diurnal_times_may_be_headed_utc(run, tmp_path):
+    def declination(heading, first, last):
+        path = tmp_path / "diurnal.csv"
+        path.write_text(f"{heading},variation_arcmin\n{first}:00,0\n{last}:00,13\n")
+        return run("magneticsurvey", **{**PAD, "DIURNAL": str(path)})["DECLINATION"]
+
+    assert declination("time (UTC)", 5, 18) == pytest.approx(declination("time", 7, 20))
