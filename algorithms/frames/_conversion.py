@@ -48,12 +48,21 @@ class Conversion:
         if source and QgsWkbTypes.flatType(source.wkbType()) != QgsWkbTypes.Type.Point:
             self._write_layer(source)
         else:
+            if source and QgsWkbTypes.hasM(source.wkbType()):
+                self._run.warn(tr("The points' M values are not kept. Copy them to a field first."))
             self._write_points()
         self._run.warn(*self._warnings)
         if self._epochs:
             self._run.warn(*self._change.epoch_warnings(min(self._epochs), max(self._epochs)))
 
     def _write_layer(self, source: Any) -> None:
+        if unread := core.frames.motion_headings(source.fields().names()):
+            self._run.warn(
+                tr(
+                    "These fields are read only in a layer of single points, and are not used: {names}.",
+                    names=", ".join(unread),
+                )
+            )
         job, target, crs = self._plan(conversion.source_crs(self._run, source.sourceCrs()))
         if job.is_cartesian or target.is_cartesian:
             raise self._run.refusal("INPUT", tr("lines and polygons need a geographic or a projected CRS."))

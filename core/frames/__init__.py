@@ -22,6 +22,7 @@ __all__ = [
     "Positions",
     "from_east_north_up",
     "holds_angles",
+    "motion_headings",
     "parse_epoch",
     "parse_origin",
     "parse_velocity",
@@ -33,7 +34,7 @@ __all__ = [
 if TYPE_CHECKING:
     from .change import FrameChange, Positions
     from .forms import LocalFrame, from_east_north_up, to_east_north_up, to_geocentric, to_geographic
-    from .lists import COLUMNS, FrameJob, holds_angles
+    from .lists import COLUMNS, FrameJob, holds_angles, motion_headings
     from .systems import Notation
     from .typed import parse_epoch, parse_origin, parse_velocity
 else:

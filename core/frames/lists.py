@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -9,27 +10,38 @@ import numpy as np
 
 from ..errors import InputError
 from ..i18n import tr
-from ..text import ID, Column, Table, X, Y, Z, decimal_year, parse_angle
-from .catalogue import RDN2008_EPOCH
+from ..text import ID, Column, Table, X, Y, Z, decimal_year, matches, parse_angle, stated
+from .catalogue import RDN2008_EPOCH, Frame
 from .change import STILL_M_PER_YEAR, FrameChange, Positions
 from .forms import LocalFrame, from_east_north_up
 from .systems import Notation
 
-__all__ = ["COLUMNS", "FrameJob", "holds_angles"]
+__all__ = ["COLUMNS", "FrameJob", "holds_angles", "motion_headings"]
 
 _CARTESIAN = ("vx", "vy", "vz")
 _LOCAL = ("ve", "vn", "vu")
+
+
+def _velocity(name: str, *synonyms: str) -> Column:
+    units = (f"{name} {unit}" for unit in ("mm", "mm yr", "mm anno", "m yr", "m anno"))
+    return Column(name, (f"vel {name[1]}", *synonyms, *units), required=False)
+
+
 COLUMNS = (
     ID.optional(),
     X,
     Y,
     replace(Z.optional(), synonyms=(*Z.synonyms, "up", "u")),
     Column("epoch", ("epoca", "date", "data"), required=False, is_text=True),
-    *(Column(name, (f"vel {name[1]}", f"velocity {name[1]}"), required=False) for name in _CARTESIAN),
-    Column("ve", ("v east", "v est", "vel e", "vel east", "vel est"), required=False),
-    Column("vn", ("v north", "v nord", "vel n", "vel north", "vel nord"), required=False),
-    Column("vu", ("v up", "vh", "v quota", "vel u", "vel up"), required=False),
+    Column("out_epoch", required=False, is_text=True),
+    Column("frame", ("riferimento", "reference frame", "sistema", "datum"), required=False, is_text=True),
+    *(_velocity(name, f"velocity {name[1]}") for name in _CARTESIAN),
+    _velocity("ve", "v east", "v est", "vel east", "vel est"),
+    _velocity("vn", "v north", "v nord", "vel north", "vel nord"),
+    _velocity("vu", "v up", "vh", "v quota", "vel up"),
 )
+
+_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 _SAMPLE_ROWS = 50
 
 
@@ -43,6 +55,18 @@ def holds_angles(table: Table) -> bool:
     return 2 * count > len(cells)
 
 
+def motion_headings(headings: Sequence[str]) -> list[str]:
+    """Those of ``headings`` that name an epoch or a velocity."""
+    columns = [column for column in COLUMNS if column.name in _CARTESIAN + _LOCAL]
+    found = matches(headings, [Column("epoch", ("epoca",)), *columns], {})
+    return [headings[positions[0]] for positions in found.values()]
+
+
+def _is_earlier_result(table: Table) -> bool:
+    """Whether the positions are the geometry of an earlier change, whose input's epoch and frame no longer hold."""
+    return table.has("out_epoch") and table.layout.positions["x"] >= len(table.layout.names)
+
+
 def _filled(velocities: np.ndarray) -> np.ndarray:
     """A point with no velocity borrows another's, which moves nothing and is blanked again in the result."""
     known = velocities[np.isfinite(velocities).all(axis=1)]
@@ -54,7 +78,7 @@ class FrameJob:
     """A change of frame, and all that is known of the points beside their coordinates.
 
     ``epoch`` and ``velocity`` (east, north and up, in metres a year) serve the points that have none of their own.
-    ``velocity_unit`` is the metres a year in one unit of a table's velocities.
+    ``velocity_unit`` is the metres a year in one unit of a table's velocities, unless their heading names one.
     """
 
     change: FrameChange
@@ -124,20 +148,38 @@ class FrameJob:
                 )
             )
         x, y = plane or table.coordinates(self.notation.is_geographic)
+        self._check_frames(table)
         return self.transform(x, y, table.numbers("z"), table)
+
+    def _check_frames(self, table: Table) -> None:
+        for written in () if _is_earlier_result(table) else dict.fromkeys(table.text("frame")):
+            with suppress(InputError):  # The column may hold anything else.
+                if Frame.named(written).solution != self.change.source.solution:
+                    table.layout.warn(
+                        tr(
+                            "Some rows say {frame} in the column {column}, but were converted as {source}, so their "
+                            "results are wrong. Convert the rows of each frame apart.",
+                            frame=written,
+                            column=table.heading("frame"),
+                            source=self.change.source.name,
+                        )
+                    )
 
     def _epochs(self, table: Table) -> np.ndarray | float | None:
         # A date column is often that of something else, so an epoch given for all outranks it.
-        is_dated = table.has("epoch") and table.heading("epoch").lower().startswith("dat")
-        if not table.has("epoch") or (is_dated and self.epoch is not None):
+        name = "out_epoch" if _is_earlier_result(table) else "epoch"
+        is_dated = table.has(name) and table.heading(name).lower().startswith("dat")
+        if not table.has(name) or (is_dated and self.epoch is not None):
             return self.epoch
-        note = tr("Each row's epoch is read from the column {column}.", column=table.heading("epoch"))
+        if self.epoch is None and name == "out_epoch" and not any(table.raw(name)):
+            return None
+        note = tr("Each row's epoch is read from the column {column}.", column=table.heading(name))
         lines = table.layout.warnings if is_dated or self.epoch is not None else table.layout.notes
         lines += [] if note in lines else [note]
-        epochs = np.array(table.parsed("epoch", decimal_year, self.epoch), dtype=float)
+        epochs = np.array(table.parsed(name, decimal_year, self.epoch), dtype=float)
         if np.isnan(epochs).any():
             reason = tr("the epoch is missing. Fill it in, or give one for all such rows.")
-            raise table.errors(dict.fromkeys(np.flatnonzero(np.isnan(epochs)).tolist(), reason), "epoch")
+            raise table.errors(dict.fromkeys(np.flatnonzero(np.isnan(epochs)).tolist(), reason), name)
         return epochs
 
     def _velocities(self, table: Table | None, start: np.ndarray) -> np.ndarray | None:
@@ -154,14 +196,17 @@ class FrameJob:
                 )
             )
         own = np.column_stack([table.numbers(name) if table.has(name) else np.zeros(len(table)) for name in names])
-        own *= self.velocity_unit
+        # A unit in one heading, such as "vx (mm/yr)", also serves the others that name none.
+        units = [stated(table, name, _UNITS) for name in names]
+        usual = next(filter(None, units), self.velocity_unit)
+        own *= [unit or usual for unit in units]
         is_whole = np.isfinite(own).all(axis=1)
         lacking = ~is_whole if common is None else ~is_whole & np.isfinite(own[:, :2]).any(axis=1)
         if lacking.any() and self.target_epoch is not None:
             reason = tr("the velocity is missing. Fill it in, or give one for all such rows.")
             raise table.errors(dict.fromkeys(np.flatnonzero(lacking).tolist(), reason))
         own = np.nan_to_num(own)
-        if self.velocity_unit < 1 and 0 < np.abs(own).max() < STILL_M_PER_YEAR:
+        if usual < 1 and 0 < np.abs(own).max() < STILL_M_PER_YEAR:
             table.layout.warn(tr("No velocity reaches 0.05 mm a year. Check whether they are in metres."))
         if names is _LOCAL:
             own = from_east_north_up(own, start)

@@ -190,3 +190,39 @@ def test_files_keep_empty_values_empty_and_formulas_text(run, listed, tmp_path, 
     assert list(map(float, out(first, "out_geocentric_"))) == pytest.approx(ETRF2000, abs=0.001)
     assert first["id"] == {"gpkg": "=1+1", "csv": "'=1+1"}[suffix]
     assert not second["out_height"]
+
+
+def test_rows_that_name_another_frame_are_reported(run, reference, tmp_path):
+    frames = {"SOURCE_FRAME": "ITRF2020", "TARGET_FRAME": "ETRF2000"}
+    assert (
+        "say ETRF2020 in the column frame"
+        in run("convertframe", INPUT=str(reference / "datum/frames.csv"), **frames).warnings
+    )
+    path = tmp_path / "aligned.csv"
+    path.write_text(f"frame,x,y,z\nIGS20,{NOTE}\nsteel,{NOTE}\n")
+    assert not run("convertframe", INPUT=str(path), EPOCH=2008, **frames).warnings
+
+
+def test_a_heading_names_the_unit_of_the_velocities(run, tmp_path):
+    path = tmp_path / "slow.csv"
+    path.write_text("lon,lat,h,ve (mm/yr),vn (mm/yr),vu (mm/yr)\n14,41,100,0,0,0.2\n")
+    result = run("convertframe", INPUT=str(path), SOURCE_FRAME="ETRF2000", EPOCH=2018, TARGET_EPOCH=2008)
+    assert rows(result["OUTPUT"])[0]["out_z"] == pytest.approx(99.998, abs=1e-5)
+
+
+def test_a_second_change_starts_from_the_epoch_of_the_first_result(run, tmp_path):
+    path = tmp_path / "note.csv"
+    path.write_text(f"frame,epoch,x,y,z,vx,vy,vz\nITRF2020,2010.0,{NOTE},-0.01361,0.01686,0.01024\n")
+    first = run("convertframe", INPUT=str(path), SOURCE_FRAME="ITRF2020", TARGET_FRAME="ETRF2000", TARGET_EPOCH=2020)
+    second = run("convertframe", INPUT=first["OUTPUT"], SOURCE_FRAME="ETRF2000", TARGET_FRAME="ITRF2014")
+    (row,) = rows(second["OUTPUT"])
+    published = [4027893.5358, 307046.0740, 4919475.2748]  # Technical Note 1, ITRF2014 at 2020.0
+    assert [row[f"out_geocentric_{axis}_2"] for axis in "xyz"] == pytest.approx(published, abs=1e-3)
+    assert "Some rows say" not in second.warnings
+
+
+def test_what_a_layer_holds_in_vain_is_reported(run):
+    several = memory_layer("MultiPoint?crs=EPSG:4326&field=epoch:double", [("MULTIPOINT(14 41)", 2010)])
+    assert "are not used: epoch" in run("convertframe", INPUT=several, **ISERNIA).warnings
+    measured = memory_layer("PointM?crs=EPSG:4326", [("POINTM(14 41 7)",)])
+    assert "M values" in run("convertframe", INPUT=measured, **ISERNIA).warnings
