@@ -75,13 +75,11 @@ def read_ground(run: Run, own: QgsCoordinateReferenceSystem | None) -> tuple[cor
     return ground, qgis_crs(ground.system.definition) if crs is None else crs
 
 
-def azimuth_unit(run: Run, rows: core.text.Table) -> core.text.AngleUnit:
-    """``ANGLE_UNIT``, said in the log, and refused if the heading of the azimuths names another."""
-    unit, heading = run.angle_unit(), rows.heading("azimuth")
-    words, is_gon = set(core.text.fold(heading).split()), unit is core.text.AngleUnit.GON
-    if words & ({"deg", "degrees"} if is_gon else {"gon"}):
-        raise run.refusal("ANGLE_UNIT", tr("the column {column} names another unit. Choose that one.", column=heading))
-    run.info(tr("Azimuths with no mark are read as gon.") if is_gon else tr("Azimuths are read as degrees."))
+def azimuth_unit(run: Run) -> core.text.AngleUnit:
+    """``ANGLE_UNIT``, said in the log."""
+    unit = run.angle_unit()
+    if unit is core.text.AngleUnit.GON:
+        run.info(tr("Azimuths are read as gon, unless a mark or their heading names another unit."))
     return unit
 
 

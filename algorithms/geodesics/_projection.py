@@ -73,6 +73,8 @@ def read_projection(run: Run, own: Any) -> tuple[core.datum.ReferenceSystem, Any
         raise run.refusal(
             "PROJECTION_CRS", tr("{crs} is not projected. Choose a projected CRS, or a projection.", crs=system.name)
         )
+    elif run.is_set("ORIGIN"):
+        run.warn(tr("The origin is not used: it serves only a projection from the list."))
     run.info(tr("Projection: {name}.", name=system.name))
     return system, crs
 

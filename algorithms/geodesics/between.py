@@ -54,13 +54,14 @@ class GeodesicLine(Algorithm):
             line = core.geodesics.solve_inverse(ground.ellipsoid, *first, *second, curve)
             geometries = _ground.drawn(run, ground, line, run.number("SPACING"))
             sink.add_columns([[curve.name.lower()], *_ground.line_columns(line)], geometries)
-            results.update({f"{prefix}DISTANCE": line.distance[0], f"{prefix}AZIMUTH": line.azimuth1[0]})
+            results[f"{prefix}DISTANCE"] = line.distance[0]
+            results[f"{prefix}AZIMUTH"] = line.azimuth1[0] if line.distance[0] else None
             run.info(
                 tr(
                     "{curve}: {distance} m, azimuth {azimuth}.",
                     curve=label,
                     distance=core.text.format_number(line.distance[0], 3),
-                    azimuth=core.text.format_dms(line.azimuth1[0], 3),
+                    azimuth=core.text.format_dms(line.azimuth1[0], 3) if line.distance[0] else "–",
                 )
             )
         return results

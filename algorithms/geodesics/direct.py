@@ -49,14 +49,14 @@ class GeodesicDirect(Algorithm):
         table = run.table(core.geodesics.DIRECT_COLUMNS)
         ground, crs = _ground.read_ground(run, table.crs)
         curve: core.geodesics.Curve = run.choice("CURVE", core.geodesics.Curve)
-        unit, spacing = _ground.azimuth_unit(run, table.first), run.number("SPACING")
+        unit, spacing = _ground.azimuth_unit(run), run.number("SPACING")
         fields = {"curve": str, "out_x": float, "out_y": float, "back_azimuth_deg": float, "back_azimuth_gon": float}
         points = run.sink("OUTPUT", fields, "Point", crs, after=table.fields)
         tracks = run.sink("LINES", fields, "MultiLineString", crs, after=table.fields, style=_styles.lines)
         read = inputs.coordinate_reader(run, table, ground.system)
 
         def solve(rows: core.text.Table) -> tuple[core.geodesics.Lines, Any, list[Any]]:
-            course = rows.angles("azimuth", unit), rows.numbers("distance")
+            course = core.geodesics.read_courses(rows, unit)
             lines = core.geodesics.solve_direct(ground.ellipsoid, *ground.to_geographic(*read(rows)), *course, curve)
             ends = ground.from_geographic(lines.longitude2, lines.latitude2)
             return lines, ends, _ground.drawn(run, ground, lines, spacing) if tracks.is_wanted else []

@@ -52,12 +52,14 @@ class GeodeticCoordinates(Algorithm):
 
     def execute(self, run: Run) -> None:
         form: str = run.choice("FORM", ("position", "polar", "rectangular"))
-        columns = core.geodesics.POLAR_COLUMNS if form == "polar" else core.geodesics.PLANE_COLUMNS
-        table = run.table(columns, prefer_columns=form != "position")
+        columns = core.geodesics.PLANE_COLUMNS, core.geodesics.POLAR_COLUMNS, core.geodesics.RECTANGULAR_COLUMNS
+        table = run.table(run.choice("FORM", columns), prefer_columns=form != "position")
+        if form == "rectangular" and table.crs and table.crs.isGeographic():
+            raise run.refusal("FORM", tr("the layer's points are in degrees, and it has no columns east and north."))
         given = run.point("ORIGIN")
         ground, crs = _ground.read_ground(run, table.crs if form == "position" or not given else given[1])
         origin = core.geodesics.Origin(ground.ellipsoid, *_ground.place_of(run, "ORIGIN", ground))
-        unit = _ground.azimuth_unit(run, table.first) if form == "polar" else run.angle_unit()
+        unit = _ground.azimuth_unit(run) if form == "polar" else run.angle_unit()
         if form == "rectangular" and table.first.heading("x").lower() == "x":
             run.warn(tr("The column x is read as east. The cadastre calls north X: for its lists, swap the fields."))
         sink = run.sink("OUTPUT", dict.fromkeys(_FIELDS, float), "Point", crs, after=table.fields)
@@ -65,9 +67,9 @@ class GeodeticCoordinates(Algorithm):
 
         def solve(rows: core.text.Table) -> tuple[core.geodesics.LocalCoordinates, Any]:
             if form == "polar":
-                local = origin.from_polar(rows.angles("azimuth", unit), rows.numbers("distance"))
+                local = origin.from_polar(*core.geodesics.read_courses(rows, unit))
             elif form == "rectangular":
-                local = origin.from_rectangular(rows.numbers("x"), rows.numbers("y"))
+                local = origin.from_rectangular(*(core.text.read_lengths(rows, name) for name in "xy"))
             else:
                 local = origin.from_geographic(*ground.to_geographic(*read(rows)))
             return local, ground.from_geographic(local.longitude, local.latitude)

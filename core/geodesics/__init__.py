@@ -1,6 +1,6 @@
 """Geodesics, rhumb lines, local geodetic coordinates, radii of curvature, and the distortion of projections."""
 
-from .columns import DIRECT_COLUMNS, INVERSE_COLUMNS, PLANE_COLUMNS, POLAR_COLUMNS
+from .columns import DIRECT_COLUMNS, INVERSE_COLUMNS, PLANE_COLUMNS, POLAR_COLUMNS, RECTANGULAR_COLUMNS, read_courses
 from .distortion import Distortion, distortion_at
 from .ellipsoid import Ellipsoid, Radii
 from .ground import Ground
@@ -15,6 +15,7 @@ __all__ = [
     "MAX_VERTICES",
     "PLANE_COLUMNS",
     "POLAR_COLUMNS",
+    "RECTANGULAR_COLUMNS",
     "Classic",
     "Curve",
     "Distortion",
@@ -26,6 +27,7 @@ __all__ = [
     "Radii",
     "distortion_at",
     "graticule_nodes",
+    "read_courses",
     "round_radius",
     "round_spacing",
     "solve_direct",

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..text import ID, Column, X, Y
+import numpy as np
 
-__all__ = ["DIRECT_COLUMNS", "INVERSE_COLUMNS", "PLANE_COLUMNS", "POLAR_COLUMNS"]
+from ..i18n import tr
+from ..text import ID, AngleUnit, Column, Table, X, Y, read_angles, read_lengths
+
+__all__ = ["DIRECT_COLUMNS", "INVERSE_COLUMNS", "PLANE_COLUMNS", "POLAR_COLUMNS", "RECTANGULAR_COLUMNS", "read_courses"]
 
 _AZIMUTH = Column("azimuth", ("azimut", "az", "bearing", "rotta", "alfa", "alpha", "azimuth 1"))
-_DISTANCE = Column("distance", ("distanza", "dist", "length", "lunghezza", "s", "d"))
+_DISTANCE = Column("distance", ("distanza", "dist", "length", "lunghezza", "s", "d", "distance km", "distanza km"))
 
 
 def _end(column: Column, number: int, words: tuple[str, ...]) -> Column:
@@ -28,3 +31,18 @@ DIRECT_COLUMNS = (
     *POLAR_COLUMNS,
     *(replace(axis, synonyms=(*axis.synonyms, start.name, *start.synonyms)) for axis, start in zip((X, Y), _STARTS)),
 )
+# Metres from an origin, which a longitude and a latitude never are.
+RECTANGULAR_COLUMNS = (
+    ID.optional(),
+    replace(X, synonyms=("est", "east", "easting", "e")),
+    replace(Y, synonyms=("nord", "north", "northing", "n")),
+)
+
+
+def read_courses(table: Table, unit: AngleUnit) -> tuple[np.ndarray, np.ndarray]:
+    """The azimuths in degrees and the distances in metres. A unit in a heading prevails."""
+    azimuths = read_angles(table, "azimuth", unit)
+    if wrong := np.flatnonzero(np.abs(azimuths) > 360).tolist():
+        reason = tr("the azimuth is more than a full turn. Check it and the angle unit.")
+        raise table.errors(dict.fromkeys(wrong, reason), "azimuth")
+    return azimuths, read_lengths(table, "distance")

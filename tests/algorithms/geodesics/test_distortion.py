@@ -74,3 +74,8 @@ def test_a_world_map_on_a_sphere_takes_latitudes_unchanged(run):
     result = run("distortion", INPUT=point("EPSG:4326", 100, 60), PROJECTION_CRS="+proj=merc +R=6371000")
     assert rows(result["OUTPUT"])[0]["area_scale"] == pytest.approx(4, abs=1e-8)
     assert "used unchanged" in result.warnings
+
+
+def test_an_origin_that_is_not_used_is_reported(run):
+    result = run("distortion", INPUT=point("EPSG:6707", 700000, 5000000), ORIGIN="9,45 [EPSG:4326]")
+    assert "origin is not used" in result.warnings

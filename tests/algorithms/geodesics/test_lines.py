@@ -53,13 +53,28 @@ def test_the_direct_problem_in_gauss_boaga(run):
     assert list(rows(result["LINES"])[0]["geometry"].asMultiPolyline()[0][-1]) == pytest.approx(end, abs=1e-5)
 
 
-def test_a_heading_in_another_unit_is_refused(run):
-    layer = memory_layer(
-        "Point?crs=EPSG:4326&field=azimuth_deg:double&field=distance:double", [("POINT(9 45)", 90, 10)]
-    )
-    with pytest.raises(QgsProcessingException, match="names another unit"):
-        run("geodesicdirect", INPUT=layer)
-    assert rows(run("geodesicdirect", INPUT=layer, ANGLE_UNIT=1)["OUTPUT"])[0]["out_y"] == pytest.approx(45)
+@pytest.mark.parametrize("headings", ["azimuth_deg,distance_km", "Azimut (°),Distanza (km)"])
+def test_units_in_the_headings_prevail(run, tmp_path, headings):
+    path = tmp_path / "legs.csv"
+    path.write_text(f"x,y,{headings}\n9,45,90,100\n", encoding="utf-8")
+    (row,) = rows(run("geodesicdirect", INPUT=str(path), SOURCE_CRS="EPSG:4326")["OUTPUT"])
+    end = Geodesic.WGS84.Direct(45, 9, 90, 100_000)
+    assert (row["out_x"], row["out_y"]) == pytest.approx((end["lon2"], end["lat2"]), abs=1e-9)
+
+
+def test_an_azimuth_past_a_full_turn_is_refused(run):
+    layer = memory_layer("Point?crs=EPSG:4326&field=az:double&field=distance:double", [("POINT(9 45)", 453000, 10)])
+    with pytest.raises(QgsProcessingException, match=r"feature 1, column az.*full turn"):
+        run("geodesicdirect", INPUT=layer, ANGLE_UNIT=1)
+
+
+def test_degrees_are_not_taken_for_rectangular_coordinates(run):
+    given = {"FORM": 2, "ORIGIN": "9,45 [EPSG:4265]"}
+    with pytest.raises(QgsProcessingException, match="in degrees"):
+        run("geodeticcoordinates", INPUT=memory_layer("Point?crs=EPSG:4265", [("POINT(9.2 45.5)",)]), **given)
+    listed = memory_layer("None?field=lon:double&field=lat:double", [(None, 9.2, 45.5)])
+    with pytest.raises(QgsProcessingException, match="no column for 'x'"):
+        run("geodeticcoordinates", INPUT=listed, **given)
 
 
 def test_degrees_in_a_projected_crs_are_refused(run):
@@ -119,5 +134,7 @@ def test_rectangular_x_is_east_and_the_log_says_so(run, tmp_path):
 
 
 def test_a_line_of_no_length_has_no_azimuth(run):
-    row = rows(run("geodesicline", START="9,45", END="9,45", ELLIPSOID="Bessel")["OUTPUT"])[0]
+    result = run("geodesicline", START="9,45", END="9,45", ELLIPSOID="Bessel")
+    assert (result["AZIMUTH"], result["RHUMB_AZIMUTH"]) == (None, None)
+    row = rows(result["OUTPUT"])[0]
     assert (row["distance_m"], row["azimuth_deg"], row["back_azimuth_gon"]) == (0, None, None)
