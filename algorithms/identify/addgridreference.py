@@ -84,21 +84,32 @@ class _Writer:
     def write_layer(self, source: Any) -> None:
         run, missing = self._run, 0
         sink = run.sink("OUTPUT", _FIELDS, source.wkbType(), self._crs, after=source.fields())
+        rejects = run.sink("REJECTED", {"row": int, "reason": str}, after=source.fields())
+        rejected = 0
         for features in run.features(source):
             placed = [feature for feature in features if not feature.geometry().isEmpty()]
             points = [_point_on(feature.geometry()) for feature in placed]
-            try:
-                result, columns = self._columns([each.x() for each in points], [each.y() for each in points])
-            except CoordinateError as error:
-                title, number = run.call(source.sourceName), placed[error.index].id()
-                place = tr("{source}, feature {number}", source=title, number=number)
-                raise InputError(f"{place}: {error}") from error
+            while True:
+                try:
+                    result, columns = self._columns([each.x() for each in points], [each.y() for each in points])
+                    break
+                except CoordinateError as error:
+                    feature, _ = placed.pop(error.index), points.pop(error.index)
+                    place = tr("{source}, feature {number}", source=run.call(source.sourceName), number=feature.id())
+                    if not rejects.is_wanted:
+                        raise InputError(f"{place}: {error}") from error
+                    run.check_canceled()
+                    rejects.add([*feature.attributes(), feature.id(), f"{place}: {error}"])
+                    features[:] = [each for each in features if each is not feature]
+                    rejected += 1
             self.tally.add(result)
             missing += len(features) - len(placed)
             values = zip(*columns)
             for feature in features:
                 added = (None,) * len(_FIELDS) if feature.geometry().isEmpty() else next(values)
                 sink.add([*feature.attributes(), *added], feature.geometry())
+        if rejected:
+            run.warn(tr("Features set aside in the output of rejected rows: {count}.", count=rejected))
         if missing:
             run.warn(tr("Features with no geometry, which have no reference: {count}.", count=missing))
 

@@ -82,6 +82,8 @@ class IdentifyCrs(Algorithm):
         best = [candidate for candidate in found.candidates if candidate.rank == 1]
         run.info(*(f"{each.authid}, {each.name}: {each.reason}" for each in best), *found.notes)
         run.warn(*found.warnings)
+        if best and best[0].swapped:
+            run.warn(tr("The data fits only with north first. Swap its two coordinates before you use it."))
         return {"AUTHID": best[0].authid if len(best) == 1 else ""}
 
 

@@ -77,3 +77,12 @@ def test_a_row_on_another_datum_than_the_chosen_one_is_set_aside(run):
     result = run("locategridreferences", INPUT=REFERENCES, DATUM="ED50", REJECTED="TEMPORARY_OUTPUT")
     assert [row["id"] for row in rows(result["OUTPUT"])] == ["spring", "chapel"]
     assert "is marked WGS84" in rows(result["REJECTED"])[0]["reason"]
+
+
+def test_a_layers_refused_features_go_to_the_rejected_rows(run):
+    features = [("POINT(9 45)", "degrees"), (None, "none"), ("POINT(686000 4930000)", "good")]
+    layer = memory_layer("Point?crs=EPSG:23032&field=id:string", features)
+    result = run("addgridreference", INPUT=layer, REJECTED="TEMPORARY_OUTPUT")
+    assert [row["grid_reference"] for row in rows(result["OUTPUT"])] == [None, "32 T PQ 86000 30000"]
+    assert [row["id"] for row in rows(result["REJECTED"])] == ["degrees"]
+    assert "set aside" in result.warnings

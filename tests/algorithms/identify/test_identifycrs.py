@@ -63,3 +63,9 @@ def test_local_coordinates_give_no_candidate_and_say_why(run):
 def test_a_remark_among_the_heights_does_no_harm(run, tmp_path):
     (path := tmp_path / "list.csv").write_text("id,x,y,z\nA,1476918,5062199,not measured\n")
     assert run("identifycrs", INPUT=str(path))["AUTHID"] == "EPSG:3003"
+
+
+def test_a_code_that_fits_only_with_swapped_axes_comes_with_a_warning(run):
+    result = run("identifycrs", INPUT=memory_layer("Point", [("POINT(5062199.75 1476918.174)",)]))
+    assert result["AUTHID"] == "EPSG:3003"
+    assert "north first" in result.warnings
