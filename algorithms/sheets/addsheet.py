@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from qgis.core import QgsFeature, QgsWkbTypes
@@ -11,9 +11,10 @@ from qgis.core import QgsFeature, QgsWkbTypes
 from ... import core
 from ...core.errors import CoordinateError, InputError
 from ...core.i18n import tr
-from .. import conversion, parameters
+from .. import conversion, parameters, shapes
 from ..base import Algorithm, Run
 from ..compat import definition
+from ..inputs import angle_format, coordinate_reader, spatial_source
 from ._geometry import shapes_of
 from ._shared import series_parameter
 
@@ -47,7 +48,7 @@ class AddSheet(Algorithm):
 
     def parameters(self) -> list[Any]:
         return [
-            parameters.layer("INPUT", tr("Input layer")),
+            parameters.table("INPUT", tr("Layer or list"), parameters.point_fields()),
             series_parameter(),
             conversion.source_crs_parameter(),
             conversion.grid_parameters(),
@@ -58,6 +59,7 @@ class AddSheet(Algorithm):
                 help=tr("Change it to keep several series in one layer: ctr_ gives ctr_code, ctr_name and ctr_note."),
                 advanced=True,
             ),
+            angle_format(advanced=True),
             parameters.layer_output("OUTPUT", tr("With sheets")),
             conversion.outputs(),
             parameters.number_output("NO_SHEET", tr("Features on no sheet")),
@@ -66,15 +68,14 @@ class AddSheet(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         series: core.sheets.Series = run.choice("SERIES", core.sheets.Series)
-        source = run.source()
-        crs = conversion.source_crs(run, source.sourceCrs())
+        crs, kind, own, batches = _open(run)
         locator = core.sheets.Locator(series, definition(crs), conversion.read_grids(run), run.flag("FALLBACK"))
         run.info(*locator.operation.notes)
         fields = {run.text("PREFIX") + name: str for name in ("code", "name", "note")}
-        sink = run.sink("OUTPUT", fields, source.wkbType(), crs, after=source.fields())
+        sink = run.sink("OUTPUT", fields, kind, crs, after=own)
         cuts_text = sink.path is not None and sink.path.suffix.lower() in _SHORT_TEXT_FORMATS
         counts: Counter[str] = Counter()
-        for features in run.features(source):
+        for features in batches:
             placements = _placements(run, locator, features)
             for feature, placement in zip(features, placements):
                 if placement is None:
@@ -97,6 +98,25 @@ class AddSheet(Algorithm):
         return {**results, "NO_SHEET": counts["no sheet"], "NEAR_EDGE": counts["near edge"]}
 
 
+def _open(run: Run) -> tuple[Any, Any, Any, Iterator[list[QgsFeature]]]:
+    """The input's CRS, kind of geometry, fields and features. A list's rows become points."""
+    if source := spatial_source(run):
+        return conversion.source_crs(run, source.sourceCrs()), source.wkbType(), source.fields(), run.features(source)
+    table = run.table(core.text.POINT_COLUMNS, headerless=core.text.point_order)
+    crs = conversion.source_crs(run, table.crs)
+    read = coordinate_reader(run, table, run.system(crs))
+
+    def batches() -> Iterator[list[QgsFeature]]:
+        for (x, y), rows in table.batches(read):
+            features = [QgsFeature(number) for number in rows.row_numbers]
+            for feature, cells, point in zip(features, zip(*table.cells(rows)), shapes.points(x, y)):
+                feature.setAttributes(list(cells))
+                feature.setGeometry(point)
+            yield features
+
+    return crs, "Point", table.fields, batches()
+
+
 def _placements(
     run: Run, locator: core.sheets.Locator, features: list[QgsFeature]
 ) -> list[core.sheets.Placement | None]:
@@ -105,18 +125,18 @@ def _placements(
 
     geometries = [feature.geometry() for feature in features]
     filled = [index for index, geometry in enumerate(geometries) if not geometry.isEmpty()]
-    shapes = [geometries[index] for index in filled]
+    drawn = [geometries[index] for index in filled]
 
     def parts(position: int) -> list[core.sheets.Shape]:
         run.check_canceled()
-        return shapes_of(shapes[position])
+        return shapes_of(drawn[position])
 
     try:
-        if all(QgsWkbTypes.flatType(shape.wkbType()) == QgsWkbTypes.Type.Point for shape in shapes):
-            points = [shape.asPoint() for shape in shapes]
+        if all(QgsWkbTypes.flatType(shape.wkbType()) == QgsWkbTypes.Type.Point for shape in drawn):
+            points = [shape.asPoint() for shape in drawn]
             found = locator.points([point.x() for point in points], [point.y() for point in points])
         else:
-            boxes = (shape.boundingBox() for shape in shapes)
+            boxes = (shape.boundingBox() for shape in drawn)
             sides = [(box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()) for box in boxes]
             found = locator.features(np.array(sides), parts)
     except CoordinateError as error:

@@ -86,3 +86,13 @@ def test_beyond_the_grids(run, reference, kind, wkt):
     with pytest.raises(QgsProcessingException, match=r"Feature 3: .*outside the grids"):
         codes(run, kind, "EPSG:6706", shapes, GRIDS=grids)
     assert codes(run, kind, "EPSG:6706", shapes, GRIDS=grids, FALLBACK=True) == [None, "31", "150"]
+
+
+def test_a_list_of_coordinates_becomes_points_with_their_sheets(run, reference):
+    found = rows(
+        run("addsheet", INPUT=str(reference / "sheets/checks.csv"), SOURCE_CRS="EPSG:4326", SERIES=6)["OUTPUT"]
+    )
+    elementi = [row for row in found if row["kind"] == "ctr5k"]
+    assert elementi
+    assert [row["sheet_code"] for row in elementi] == [row["published"] for row in elementi]
+    assert found[0]["geometry"].asPoint().x() == float(found[0]["lon_wgs84"])
