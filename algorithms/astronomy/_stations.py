@@ -7,7 +7,7 @@ from typing import Any
 
 from ... import core
 from ...core.i18n import tr
-from .. import conversion, parameters, styles
+from .. import conversion, inputs, parameters, styles
 from ..base import Run
 
 __all__ = ["Stations", "station_parameters", "value_style"]
@@ -16,11 +16,10 @@ __all__ = ["Stations", "station_parameters", "value_style"]
 def station_parameters(**more_columns: str) -> list[Any]:
     """The table, its CRS, and how its latitudes and longitudes are written."""
     columns = {name: label for name, label in parameters.point_fields().items() if name != "z"}
-    formats = [tr("Degrees (decimal or marked DMS)"), tr("Packed DD.MMSS")]
     return [
         *parameters.table("INPUT", tr("Stations"), {**columns, **more_columns}),
         conversion.source_crs_parameter(),
-        parameters.choice("ANGLE_FORMAT", tr("Format of latitudes and longitudes"), formats),
+        inputs.angle_format(help=tr("Format of latitudes and longitudes")),
     ]
 
 

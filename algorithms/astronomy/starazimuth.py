@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import Any
 
 from ... import core
@@ -13,6 +14,8 @@ from ._observing import almanac_help, book_parameters, correction_parameters, co
 
 __all__ = ["StarAzimuth"]
 
+_POSITION = ("LATITUDE", "LONGITUDE")
+_PACKED = re.compile(r"[-+]?\d+[.,][0-5](?:\d(?:[0-5]\d*)?)?")
 _LINE = ("STATION_EAST", "STATION_NORTH", "KNOWN_EAST", "KNOWN_NORTH")
 _FIELDS = {
     **dict.fromkeys(("rows", "body", "time"), str),
@@ -108,6 +111,8 @@ class StarAzimuth(Algorithm):
         )
         log_facts(run, core.astronomy.azimuth_facts(result, unit))
         run.warn(*result.warnings)
+        if unit is core.text.AngleUnit.PACKED and all(_PACKED.fullmatch(run.text(name)) for name in _POSITION):
+            run.warn(tr("The latitude and longitude are read as decimal degrees. Write DD.MMSS as 41°54'00\"."))
         check = _check(run, result)
         sink = run.sink("OUTPUT", _FIELDS)
         for pair in result.pairs:

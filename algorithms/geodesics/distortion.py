@@ -43,7 +43,7 @@ class DistortionAtPoints(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        table = run.table(core.geodesics.PLANE_COLUMNS)
+        table = run.table(core.geodesics.PLANE_COLUMNS, headerless=core.text.point_order)
         crs = conversion.source_crs(run, table.crs)
         ground = core.geodesics.Ground.of(run.system(crs))
         system, _ = _projection.read_projection(run, crs)

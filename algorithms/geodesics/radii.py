@@ -44,7 +44,7 @@ class CurvatureRadii(Algorithm):
         ]
 
     def execute(self, run: Run) -> None:
-        table = run.table(core.geodesics.PLANE_COLUMNS)
+        table = run.table(core.geodesics.PLANE_COLUMNS, headerless=core.text.point_order)
         ground, crs = _ground.read_ground(run, table.crs)
         azimuth = run.angle("AZIMUTH")
         sink = run.sink("OUTPUT", {f"{name}_radius_m": float for name in _RADII}, "Point", crs, after=table.fields)

@@ -167,3 +167,11 @@ def test_swapped_latitude_and_longitude_are_named(run):
 def test_a_table_is_refused_as_a_shapefile(run, tmp_path):
     with pytest.raises(QgsProcessingException, match="Save it as CSV"):
         run("starazimuth", **POLARIS, OUTPUT=str(tmp_path / "pairs.shp"))
+
+
+@pytest.mark.parametrize(("latitude", "is_doubted"), [("41.5400", True), ("41.9", False), ("41°54'", False)])
+def test_a_position_that_may_be_packed_like_the_readings_is_doubted(run, tmp_path, latitude, is_doubted):
+    path = tmp_path / "book.csv"
+    path.write_text("body,time,reading\nSun,2024-06-21 10:00:00,99.3038\nmark,,10.3000\n")
+    result = run("starazimuth", INPUT=str(path), ANGLE_UNIT=2, LATITUDE=latitude, LONGITUDE="12.3000")
+    assert ("DD.MMSS" in result.warnings) == is_doubted

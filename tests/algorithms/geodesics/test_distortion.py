@@ -79,3 +79,14 @@ def test_a_world_map_on_a_sphere_takes_latitudes_unchanged(run):
 def test_an_origin_that_is_not_used_is_reported(run):
     result = run("distortion", INPUT=point("EPSG:6707", 700000, 5000000), ORIGIN="9,45 [EPSG:4326]")
     assert "origin is not used" in result.warnings
+
+
+def test_a_list_needs_no_header(run, tmp_path):
+    path = tmp_path / "points.txt"
+    path.write_text("007 45.0 11.5 250.0\n")
+    listed = {"INPUT": str(path), "SOURCE_CRS": "EPSG:4265"}
+    (row,) = rows(run("distortion", **listed, PROJECTION_CRS="EPSG:3003")["OUTPUT"])
+    assert row["maximum_scale"] == pytest.approx(1.00007742, abs=1e-8)
+    assert rows(run("curvatureradii", **listed)["OUTPUT"])[0]["meridian_radius_m"] == pytest.approx(
+        6367586.59, abs=0.01
+    )
