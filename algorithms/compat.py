@@ -9,6 +9,8 @@ from typing import Any
 from qgis.core import Qgis, QgsCoordinateReferenceSystem, QgsField
 from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QTime, QVariant
 
+from .threads import in_qgis_thread
+
 __all__ = ["definition", "field", "from_qt", "is_text", "qgis_crs", "to_qt"]
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -61,9 +63,14 @@ def definition(crs: QgsCoordinateReferenceSystem) -> str:
 
 
 def qgis_crs(text: str) -> QgsCoordinateReferenceSystem:
-    """QGIS's CRS for a code, a WKT or a PROJ string."""
+    """QGIS's CRS for a code, a WKT or a PROJ string.
+
+    It is made on QGIS's thread. One made on a run's own holds PROJ objects of a thread that soon ends, and
+    QGIS 3.22 can then crash once it has used the layer.
+    """
+    make: Any = QgsCoordinateReferenceSystem
     if text.lstrip().startswith("+"):
-        return QgsCoordinateReferenceSystem.fromProj(text)
-    if "[" in text:
-        return QgsCoordinateReferenceSystem.fromWkt(text)
-    return QgsCoordinateReferenceSystem(text)
+        make = make.fromProj
+    elif "[" in text:
+        make = make.fromWkt
+    return in_qgis_thread(make, text)

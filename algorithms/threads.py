@@ -12,11 +12,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-__all__ = ["Bridge", "in_python_thread", "stop_python_thread"]
+__all__ = ["Bridge", "in_python_thread", "in_qgis_thread", "stop_python_thread"]
 
 _Value = TypeVar("_Value")
 _NAME = "caposaldo"
 _lock = threading.Lock()
+_job = threading.local()
 _worker: ThreadPoolExecutor | None = None
 
 
@@ -39,9 +40,14 @@ class Bridge:
 
     def run(self, job: Callable[[], _Value]) -> _Value:
         """The job's value, or its exception."""
+
+        def work() -> _Value:
+            _job.bridge = self
+            return job()
+
         outcome: Future[_Value] = Future()
         outcome.add_done_callback(lambda _: self._errands.put(None))
-        thread = threading.Thread(target=_settle, args=(outcome, job, ()), name=f"{_NAME}-run", daemon=True)
+        thread = threading.Thread(target=_settle, args=(outcome, work, ()), name=f"{_NAME}-run", daemon=True)
         thread.start()
         while errand := self._errands.get():
             _settle(*errand)
@@ -60,6 +66,12 @@ class Bridge:
     def call(self, function: Callable[..., _Value], *arguments: Any) -> _Value:
         """Have the calling thread run ``function``, and wait for its value."""
         return self.submit(function, *arguments).result()
+
+
+def in_qgis_thread(function: Callable[..., _Value], *arguments: Any) -> _Value:
+    """As :meth:`Bridge.call` within a bridge's job, for code that has no bridge at hand; elsewhere a plain call."""
+    bridge: Bridge | None = getattr(_job, "bridge", None)
+    return function(*arguments) if bridge is None else bridge.call(function, *arguments)
 
 
 def in_python_thread(function: Callable[..., _Value], *arguments: Any) -> _Value:

@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import astuple
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem
-
 from ... import core
 from ...core.i18n import tr
 from .. import parameters, shapes, styles
 from ..base import Algorithm, Run
+from ..compat import qgis_crs
 from ._observing import almanac_help, book_parameters, correction_parameters, corrections, log_facts, read_book
 
 __all__ = ["StarFix"]
@@ -104,7 +103,7 @@ class StarFix(Algorithm):
 
 def _write(run: Run, fix: core.astronomy.StarFix) -> None:
     # Astronomic coordinates belong to no datum: WGS 84 only puts them on the map.
-    crs = run.call(QgsCoordinateReferenceSystem, "EPSG:4326")
+    crs = qgis_crs("EPSG:4326")
     points = run.sink("OUTPUT", _PLACE_FIELDS, "Point", crs, style=_point_style)
     ellipses = run.sink("ELLIPSE", _PLACE_FIELDS, "Polygon", crs, style=lambda it: styles.single(it, styles.fill()))
     for number, place in enumerate((fix.place, *fix.others), 1):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from caposaldo.algorithms import compat
 from caposaldo.algorithms.threads import Bridge, in_python_thread, stop_python_thread
 from support import ROOT
 
@@ -41,3 +42,8 @@ def test_short_work_from_a_foreign_thread_goes_to_one_of_ours_which_can_be_stopp
     assert seen[0].is_alive()
     stop_python_thread()
     assert not seen[0].is_alive()
+
+
+def test_a_crs_is_made_on_the_thread_of_qgis(monkeypatch):
+    monkeypatch.setattr(compat, "QgsCoordinateReferenceSystem", lambda text: threading.get_ident())
+    assert Bridge().run(lambda: compat.qgis_crs("EPSG:32632")) == threading.get_ident()
