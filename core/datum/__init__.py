@@ -7,6 +7,7 @@ from ._geoid import MAX_GEOID_BYTES
 from ._grid_folder import MAX_FOLDER_ENTRIES
 from ._grids import MAX_CHAINS, Coverage, Grids
 from ._igm import MAX_IGM_BYTES
+from ._inspection import Inspection, inspect_grids
 from ._ntv2 import MAX_GRID_NODES, MAX_SUBGRIDS, Subgrid, write_ntv2
 from ._operation import Operation
 from ._pipeline import as_pipeline, inverted
@@ -32,6 +33,7 @@ __all__ = [
     "Export",
     "Grids",
     "Heights",
+    "Inspection",
     "Operation",
     "ReferenceSystem",
     "Result",
@@ -45,6 +47,7 @@ __all__ = [
     "export_geoid",
     "export_ntv2",
     "exported_pipeline",
+    "inspect_grids",
     "inverted",
     "write_ntv2",
 ]

@@ -3,6 +3,7 @@
 from .candidates import Candidate, Evidence, Identification, identify_crs
 from .lists import REFERENCE_COLUMNS, Located, read_references
 from .near import Near
+from .regions import region_outlines
 from .typed import MAX_POSITION_LENGTH, read_position
 from .utm_grid import GridDatum, GridReference, grid_references, locate_references
 
@@ -21,4 +22,5 @@ __all__ = [
     "locate_references",
     "read_position",
     "read_references",
+    "region_outlines",
 ]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-__all__ = ["nearest_regions"]
+__all__ = ["nearest_regions", "region_outlines"]
 
 _KM_PER_DEGREE = 111.2
 # Beyond this box no system is worth a second look.
@@ -41,3 +41,13 @@ def nearest_regions(longitude: np.ndarray, latitude: np.ndarray) -> tuple[list[s
         to_rings[np.add.reduceat(crosses.astype(int), firsts) % 2 == 1] = 0
         regions[index], distances[index] = names[int(to_rings.argmin())], to_rings.min()
     return regions, distances
+
+
+def region_outlines() -> list[np.ndarray]:
+    """The rings of Italy's regions, as rows of longitude and latitude, for a small map.
+
+    >>> min(float(ring[:, 0].min()) for ring in region_outlines()) // 1
+    6.0
+    """
+    _, starts, _, firsts = _outlines()
+    return np.split(starts, firsts[1:])
