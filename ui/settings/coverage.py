@@ -1,0 +1,85 @@
+"""What a folder of grids covers: as rows and rings for the page, and as a layer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+)
+
+from ... import core
+from ...core.i18n import tr
+from .sketch import Ring
+
+__all__ = ["Account", "LayerTask", "account_of"]
+
+
+@dataclass(frozen=True)
+class Account:
+    """A row has a file's path, name, kind, content and accuracy in metres."""
+
+    rows: list[tuple[str, str, str, str, float]]
+    faults: list[str]
+    warnings: tuple[str, ...]
+    land: list[Ring]
+    ntv2: list[Ring]
+    igm: list[Ring]
+
+
+def account_of(folder: str) -> Account:
+    """It reads every file, so call it in the background."""
+    land = [ring.tolist() for ring in core.identify.region_outlines()]
+    if not folder:
+        return Account([], [], (), land, [], [])
+    found = core.datum.inspect_grids(folder)
+    geoids = {area.path: f"; {area.content}" for area in found.coverage if area.is_geoid}
+    shifts = [area for area in found.coverage if not area.is_geoid]
+    rows = (
+        (str(area.path), area.path.name, area.kind, area.content + geoids.get(area.path, ""), area.accuracy_m)
+        for area in shifts
+    )
+    rings = [(area.kind == "NTv2", list(zip(*(values.tolist() for values in area.outline())))) for area in shifts]
+    return Account(
+        list(dict.fromkeys(rows)),
+        [
+            text.replace(str(path), path.name) if str(path) in text else f"{path.name}: {text}"
+            for path, text in found.faults
+        ],
+        found.warnings,
+        land,
+        [ring for is_ntv2, ring in rings if is_ntv2],
+        [ring for is_ntv2, ring in rings if not is_ntv2],
+    )
+
+
+class LayerTask:
+    """Runs ``caposaldo:gridcoverage`` as one of QGIS's tasks, and adds its layer to the project."""
+
+    # QGIS does not keep a task's context and feedback alive, and the page may be closed before the task ends.
+    _running: set[LayerTask] = set()  # noqa: RUF012
+
+    def __init__(self, folder: str, failed: Callable[[str], object]) -> None:
+        self._failed = failed
+        self._context, self._feedback = QgsProcessingContext(), QgsProcessingFeedback()
+        self._context.setProject(QgsProject.instance())
+        algorithm = QgsApplication.processingRegistry().algorithmById("caposaldo:gridcoverage")
+        given = {"GRIDS": folder, "OUTPUT": "TEMPORARY_OUTPUT"}
+        self._task = QgsProcessingAlgRunnerTask(algorithm, given, self._context, self._feedback)
+        self._task.executed.connect(self._finish)
+        self._running.add(self)
+        QgsApplication.taskManager().addTask(self._task)
+
+    def _finish(self, is_done: bool, results: dict[str, str]) -> None:
+        layer = self._context.takeResultLayer(results["OUTPUT"]) if is_done else None
+        if layer is not None:
+            layer.setName(tr("Coverage of the grids"))
+            QgsProject.instance().addMapLayer(layer)
+        elif not self._feedback.isCanceled():
+            self._failed(self._feedback.textLog())
+        self._running.discard(self)

@@ -1,0 +1,185 @@
+"""The page for the usual folder of grids."""
+
+from __future__ import annotations
+
+import os
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qgis.gui import QgsOptionsPageWidget
+from qgis.PyQt.QtCore import QLocale, QTimer
+from qgis.PyQt.QtGui import QShowEvent
+from qgis.PyQt.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QTextBrowser,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ...algorithms import styles
+from ...algorithms.settings import set_usual_grid_folder, usual_grid_folder
+from ...core.i18n import tr
+from .coverage import Account, LayerTask, account_of
+from .sketch import Sketch
+
+if TYPE_CHECKING:
+    from ..desktop import Desktop
+
+__all__ = ["SettingsDialog", "SettingsPage"]
+
+# So that the folders along a path are not read while it is being typed.
+_PAUSE_MS = 500
+
+
+class SettingsPage(QgsOptionsPageWidget):
+    """It reads the folder only once it is shown, and in the background."""
+
+    def __init__(self, desktop: Desktop, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setObjectName("caposaldoOptions")
+        self._desktop = desktop
+        self._stored = usual_grid_folder()
+        self._key = key = object()
+        self.destroyed.connect(lambda: desktop.background.cancel(key))
+        self.timer = QTimer(self)
+        self.timer.setSingleShot(True)
+        self.timer.timeout.connect(self._read)
+        self.folder = QLineEdit(self._stored, self)
+        self.folder.setClearButtonEnabled(True)
+        self.folder.setPlaceholderText(tr("None: EPSG's parameters are used, good to metres only"))
+        self.folder.textChanged.connect(self._edited)
+        self.browse = QPushButton(tr("Browse…"), self)
+        self.browse.clicked.connect(self._browse)
+        self.files = QTreeWidget(self)
+        self.files.setRootIsDecorated(False)
+        self.files.setHeaderLabels([tr("Grid file"), tr("Kind"), tr("Accuracy (m)"), tr("Datums joined; geoid")])
+        self.sketch = Sketch(self)
+        self.remarks = QTextBrowser(self)
+        self.add_layer = QPushButton(tr("Add the coverage as a layer"), self)
+        self.add_layer.setEnabled(False)
+        self.add_layer.clicked.connect(lambda: LayerTask(self._path(), desktop.warn))
+        for button in (self.browse, self.add_layer):
+            button.setAutoDefault(False)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        purpose = QLabel(
+            tr(
+                "The grids in this folder and its subfolders (.gr1, .gr2, .gk1, .gk2, .gsb) serve the converter, the "
+                "project, and every algorithm that is given no others."
+            )
+        )
+        purpose.setWordWrap(True)
+        label = QLabel(tr("Usual folder of grids"))
+        label.setBuddy(self.folder)
+        row = QHBoxLayout()
+        for widget in (label, self.folder, self.browse):
+            row.addWidget(widget)
+        legend = QLabel(f'<font color="{styles.BLUE}">■</font> IGM &nbsp; <font color="{styles.RED}">■</font> NTv2')
+        grid = QGridLayout(self)
+        grid.addLayout(row, 0, 0, 1, 2)
+        grid.addWidget(purpose, 1, 0, 1, 2)
+        grid.addWidget(self.files, 2, 0)
+        grid.addWidget(self.remarks, 3, 0, 3, 1)
+        grid.addWidget(self.sketch, 2, 1, 2, 1)
+        grid.addWidget(legend, 4, 1)
+        grid.addWidget(self.add_layer, 5, 1)
+        for index, stretch in enumerate((2, 1)):
+            grid.setColumnStretch(index, stretch)
+            grid.setRowStretch(2 + index, stretch)
+
+    def apply(self) -> None:
+        """Store the folder. QGIS calls it on OK."""
+        folder = self._path()
+        if folder == self._stored:
+            return
+        if folder and not os.path.exists(folder):  # noqa: PTH110 (Path.exists may raise)
+            self._desktop.warn(tr("{path} does not exist, so the usual folder of grids was not changed.", path=folder))
+            return
+        self._stored = folder
+        set_usual_grid_folder(folder)
+        # Processing's page of the same Options holds this setting too, and may write its old value after us.
+        QTimer.singleShot(0, lambda: set_usual_grid_folder(folder))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.timer.start(0)
+
+    def _path(self) -> str:
+        """Absolute, and without the quotes that Windows's "Copy as path" adds."""
+        text = str(self.folder.text()).strip().strip('"')
+        return str(Path(os.path.expanduser(text)).absolute()) if text else ""  # noqa: PTH111 (Path's may raise)
+
+    def _browse(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, tr("Usual folder of grids"), self._path()):
+            self.folder.setText(folder)
+            self.timer.start(0)
+
+    def _edited(self) -> None:
+        self._desktop.background.cancel(self._key)
+        self._clear(tr("Reading the grids…"))
+        self.timer.start(_PAUSE_MS)
+
+    def _read(self) -> None:
+        folder = self._path()
+        self._clear(tr("Reading the grids…"))
+        if self._desktop.is_loaded:
+            self._desktop.run(lambda: account_of(folder), self._present, self._fail, key=self._key)
+
+    def _clear(self, text: str) -> None:
+        self.files.clear()
+        self.sketch.present()
+        self.add_layer.setEnabled(False)
+        self.remarks.setHtml(_paragraph(text))
+
+    def _fail(self, message: str) -> None:
+        self.remarks.setHtml(_paragraph(message, is_fault=True))
+
+    def _present(self, account: Account) -> None:
+        for path, name, kind, content, accuracy_m in account.rows:
+            item = QTreeWidgetItem(self.files, [name, kind, QLocale().toString(float(accuracy_m), "g", 2), content])
+            item.setToolTip(0, _paragraph(path))
+        for column in range(self.files.columnCount()):
+            self.files.resizeColumnToContents(column)
+        self.sketch.present(account.land, account.ntv2, account.igm)
+        self.add_layer.setEnabled(bool(account.rows) and not account.faults)
+        if account.faults:
+            summary = tr("No conversion can use this folder until these files are replaced or moved out of it:")
+        elif account.rows:
+            summary = tr("Sound grid files: {count}.", count=len({row[0] for row in account.rows}))
+        else:
+            summary = tr("No folder is set.")
+        faults = (_paragraph(fault, is_fault=True) for fault in account.faults)
+        self.remarks.setHtml("".join([_paragraph(summary), *faults, *map(_paragraph, account.warnings)]))
+
+
+def _paragraph(text: str, is_fault: bool = False) -> str:
+    colour = f"color:{styles.RED}" if is_fault else ""
+    return f'<p style="margin-top:0; margin-bottom:4px; {colour}">{escape(text)}</p>'
+
+
+class SettingsDialog(QDialog):
+    """The page alone, with OK and Cancel."""
+
+    def __init__(self, desktop: Desktop) -> None:
+        super().__init__(desktop.iface.mainWindow())
+        self.setWindowTitle(tr("Caposaldo's settings"))
+        self.page = SettingsPage(desktop, self)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.accepted.connect(self.page.apply)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.page)
+        layout.addWidget(self.buttons)
+        self.resize(900, 520)
