@@ -1,0 +1,87 @@
+"""What making the project right has changed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from html import escape
+
+from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
+
+from ...algorithms.compat import qgis_crs
+from ...core.i18n import tr
+from ..canvas import HIGHLIGHT
+from .plan import Line, Outcome
+
+__all__ = ["ReportDialog"]
+
+_LAYERS_NAMED = 12
+
+
+class ReportDialog(QDialog):
+    """``redo(keep_to_grids)`` makes the project right again, and ``undo()`` takes it all back."""
+
+    def __init__(self, parent: QWidget, redo: Callable[[bool], object], undo: Callable[[], object]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(tr("The project's transformations"))
+        self.text = QTextBrowser(self)
+        self.keep_to_grids = QCheckBox(tr("Keep to the grids, and do not draw what lies outside them"), self)
+        self.keep_to_grids.clicked.connect(redo)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close, self)
+        buttons.rejected.connect(self.close)
+        self.undo = buttons.addButton(tr("Restore the earlier transformations"), QDialogButtonBox.ButtonRole.ResetRole)
+        self.undo.setAutoDefault(False)
+        self.undo.clicked.connect(lambda _checked=False: undo())
+        buttons.button(QDialogButtonBox.StandardButton.Close).setDefault(True)
+        layout = QVBoxLayout(self)
+        for widget in (self.text, self.keep_to_grids, buttons):
+            layout.addWidget(widget)
+        self.resize(680, 460)
+
+    def present(self, outcome: Outcome) -> None:
+        """Show an outcome in place of the last."""
+        self.text.setHtml(_report(outcome))
+        self.keep_to_grids.setChecked(outcome.plan.keep_to_grids)
+        self.keep_to_grids.setVisible(any(line.choice.leaves_grids for line in outcome.lines))
+
+
+def _paragraph(text: str, style: str = "") -> str:
+    return f'<p style="margin-top:3px; margin-bottom:3px; {style}">{escape(text)}</p>'
+
+
+def _warning(text: str) -> str:
+    return _paragraph(text, f"color:{HIGHLIGHT.name()}")
+
+
+def _label(crs: str) -> str:
+    system = qgis_crs(crs)
+    return str(system.authid() or system.description() or tr("custom CRS"))
+
+
+def _section(line: Line) -> list[str]:
+    choice, entry = line.choice, line.entry
+    title = tr("From {source} to {target}", source=_label(choice.source), target=_label(choice.target))
+    names = ", ".join(choice.layers[:_LAYERS_NAMED]) + (", …" if len(choice.layers) > _LAYERS_NAMED else "")
+    parts = [f"<h4>{escape(title)}</h4>", _paragraph(tr("Layers: {layers}", layers=names))]
+    if entry is None:
+        parts.append(_paragraph(tr("Left as it was.")))
+    else:
+        parts.append(_paragraph(tr("Operation: {name}", name=entry.name)))
+        parts.append(_paragraph(tr("Accuracy: {accuracy:g} m", accuracy=entry.accuracy_m), "font-weight:bold"))
+        if entry.replaced:
+            parts.append(_paragraph(tr("It replaces an operation that was set in the project.")))
+    return parts + [_warning(text) for text in line.warnings]
+
+
+def _report(outcome: Outcome) -> str:
+    parts = [_warning(outcome.alarm)] if outcome.alarm else []
+    if outcome.plan.grids:
+        parts.append(_paragraph(tr("Grids: {path}", path=outcome.plan.grids)))
+    elif not outcome.alarm:
+        parts.append(_paragraph(tr("No grids are in use. For decimetres, choose their folder in the settings.")))
+    if not outcome.lines:
+        parts.append(_paragraph(tr("No layer needs a change of datum at present.")))
+    for line in outcome.lines:
+        parts += _section(line)
+    notes = dict.fromkeys(note for line in outcome.lines if line.entry for note in line.choice.notes)
+    closing = tr("Layers added later, and a new CRS for the project, are followed. Save the project to keep this.")
+    return "".join([*parts, "<hr>", *map(_paragraph, (*notes, closing))])
