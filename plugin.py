@@ -9,7 +9,7 @@ from qgis.core import QgsApplication
 from .algorithms.provider import CaposaldoProvider
 from .algorithms.threads import stop_python_thread
 from .core.i18n import set_language
-from .ui import expressions
+from .ui import expressions, models
 
 __all__ = ["CaposaldoPlugin"]
 
@@ -28,6 +28,7 @@ class CaposaldoPlugin:
             self._provider = CaposaldoProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
             expressions.register()
+            models.register()
 
     def initGui(self) -> None:
         from .ui.desktop import Desktop
@@ -41,6 +42,7 @@ class CaposaldoPlugin:
             self.desktop.unload()
             self.desktop = None
         if self._provider is not None:
+            models.unregister()
             QgsApplication.processingRegistry().removeProvider("caposaldo")
             self._provider = None
             expressions.unregister()

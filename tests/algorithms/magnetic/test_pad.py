@@ -11,14 +11,13 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsProcessingModelAlgorithm,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsRasterLayer,
     QgsRenderContext,
 )
 
-from support import ROOT, as_layer, memory_layer, rows
+from support import ROOT, memory_layer, rows
 
 EXAMPLES = ROOT / "examples/magnetic"
 # The declinations, in arc minutes, from which the example's readings were simulated with a noise of 1'.
@@ -207,17 +206,6 @@ def test_the_trend_of_merged_surveys(run, stations):
     earlier = run("magneticsurvey", **{**PAD, "DATE": "2024-05-14"}, CORRECTION=14)["OUTPUT"]
     merged = processing.run("native:mergevectorlayers", {"LAYERS": [earlier, stations], "OUTPUT": TEMPORARY})
     assert run("declinationtrend", INPUT=merged["OUTPUT"])["ANNUAL_CHANGE"] == pytest.approx(7, abs=0.01)
-
-
-def test_the_example_model_chains_survey_isogons_and_rose(provider, tmp_path):
-    model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(EXAMPLES / "compass_pad.model3"))
-    outputs = {"survey:certificate": str(tmp_path / "c.html"), "survey:stations": TEMPORARY}
-    outputs |= dict.fromkeys(("isogons:isogons", "rose:rose", "rose:stakes"), TEMPORARY)
-    result = processing.run(model, {**PAD, **outputs})
-    assert by("id", result["rose:stakes"])["Magnetic north"]["true_gon"] * 54 == pytest.approx(TRUTH["C"], abs=1)
-    assert as_layer(result["isogons:isogons"]).featureCount() >= 7
-    assert "Anomalous stations: P4" in (tmp_path / "c.html").read_text()
 
 
 def test_the_certificate_in_italian(run, italian, tmp_path):

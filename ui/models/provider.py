@@ -1,0 +1,67 @@
+"""The example models in the toolbox and in ``qgis_process``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ...algorithms.groups import icon, icon_path
+from ...algorithms.values import acceptable
+from ...core.errors import CaposaldoError
+from ...core.i18n import tr
+from .building import build
+from .recipes import RECIPES, Recipe
+
+__all__ = ["PROVIDER_ID", "ExampleModel", "ModelProvider"]
+
+PROVIDER_ID = "caposaldo_models"
+
+
+class ExampleModel(QgsProcessingModelAlgorithm):
+    """A model whose id stays the same in every language. QGIS's own are known by their titles."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        super().__init__()
+        self._recipe = recipe
+        build(self, recipe)
+
+    def name(self) -> str:
+        return self._recipe.name
+
+    def shortHelpString(self) -> str:
+        where = tr("To change it, or to try it on the example data, open it from Plugins, Caposaldo, Example models.")
+        return f"{tr(self._recipe.summary)}\n\n{where}"
+
+    def createInstance(self) -> ExampleModel:
+        return ExampleModel(self._recipe)
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
+        """Take what the algorithms take, such as a list that GDAL cannot open."""
+        try:
+            for definition in self.parameterDefinitions():
+                acceptable(definition, parameters.get(definition.name()), context)
+        except CaposaldoError as error:
+            return False, str(error)
+        return True, ""
+
+
+class ModelProvider(QgsProcessingProvider):
+    """A provider of its own, because a model finds its steps only in a provider that has finished loading."""
+
+    def id(self) -> str:
+        return PROVIDER_ID
+
+    def name(self) -> str:
+        return tr("Caposaldo: example models")
+
+    def icon(self) -> QIcon:
+        return icon("caposaldo")
+
+    def svgIconPath(self) -> str:
+        return icon_path("caposaldo")
+
+    def loadAlgorithms(self) -> None:
+        for recipe in RECIPES:
+            self.addAlgorithm(ExampleModel(recipe))
