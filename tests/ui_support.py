@@ -4,14 +4,16 @@ import time
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsLocator, QgsPointXY, QgsProject, QgsRectangle
 from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsMapCanvas, QgsMessageBar
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject, QPoint, QPointF, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QObject, QPoint, QPointF, Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QMouseEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAbstractButton,
     QApplication,
     QCheckBox,
+    QLineEdit,
     QMainWindow,
+    QMessageBox,
     QRadioButton,
     QVBoxLayout,
     QWidget,
@@ -187,3 +189,41 @@ def type_text(widget, text, enter=False):
         QTest.keyClick(widget, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
     if enter:
         QTest.keyClick(widget, Qt.Key.Key_Return)
+
+
+def answer_next_dialog(reply):
+    """Call ``reply(dialog)`` on the next modal dialog, which blocks the test until then."""
+
+    def look():
+        dialog = QApplication.activeModalWidget()
+        QTimer.singleShot(10, look) if dialog is None else reply(dialog)
+
+    QTimer.singleShot(0, look)
+
+
+def answer_question(yes):
+    """Click Yes or No in the next message box."""
+    choice = QMessageBox.StandardButton.Yes if yes else QMessageBox.StandardButton.No
+    answer_next_dialog(lambda box: click(box.button(choice)))
+
+
+def choose_file(button, path):
+    """Click a button that asks for a file, and type the path in Qt's own dialog."""
+
+    def reply(dialog):
+        entry = dialog.findChild(QLineEdit, "fileNameEdit")
+        entry.setText(str(path))
+        if dialog.acceptMode() == dialog.AcceptMode.AcceptSave and path.exists():
+            answer_question(True)
+        QTest.keyClick(entry, Qt.Key.Key_Return)
+
+    answer_next_dialog(reply)
+    click(button)
+
+
+def choose_item(combo, index):
+    """Choose a line of a combo box from the keyboard."""
+    QTest.keyClick(combo, Qt.Key.Key_Home)
+    for _ in range(index):
+        QTest.keyClick(combo, Qt.Key.Key_Down)
+    assert combo.currentIndex() == index

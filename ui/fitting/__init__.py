@@ -1,0 +1,29 @@
+"""The fitting dialog: double points in, a transformation out, with its residuals on the map."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core.i18n import tr
+from ..window import Window
+
+if TYPE_CHECKING:
+    from ..desktop import Desktop
+
+__all__ = ["install"]
+
+
+def install(desktop: Desktop) -> Window:
+    """Add the dialog to the menu and the toolbar."""
+
+    def make() -> object:
+        from .dialog import FittingDialog
+
+        return FittingDialog(desktop)
+
+    window = Window(desktop, make)
+    tip = tr("Fit a transformation to double points, and see its residuals on the map")
+    desktop.add_action(
+        "fitting", tr("Fit a transformation") + "…", window.open, icon="fitting", tip=tip, order=30, toolbar=True
+    )
+    return window

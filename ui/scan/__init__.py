@@ -1,0 +1,29 @@
+"""The sheet dialog: a scan and four clicks give a georeferenced map."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...core.i18n import tr
+from ..window import Window
+
+if TYPE_CHECKING:
+    from ..desktop import Desktop
+
+__all__ = ["install"]
+
+
+def install(desktop: Desktop) -> Window:
+    """Add the dialog to the menu and the toolbar."""
+
+    def make() -> object:
+        from .dialog import SheetDialog
+
+        return SheetDialog(desktop)
+
+    window = Window(desktop, make)
+    tip = tr("Place the scan of an IGM or CTR sheet by clicking its four corners")
+    desktop.add_action(
+        "scan", tr("Georeference a map sheet") + "…", window.open, icon="raster", tip=tip, order=40, toolbar=True
+    )
+    return window

@@ -1,0 +1,235 @@
+"""The sheet dialog. It checks the corners at each click, and leaves the writing to ``georeferencesheet``."""
+
+from __future__ import annotations
+
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProject, QgsRasterLayer
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QFormLayout,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+    QProgressBar,
+    QVBoxLayout,
+)
+
+from ... import core
+from ...algorithms.settings import usual_grid_folder
+from ...core.i18n import tr
+from ..tasks import AlgorithmRun
+from ..widgets import CrsChooser, Notes, button, file_to_open, file_to_save, row
+from .corners import CornerPicker
+from .work import Check, Scan, check, open_scan
+
+if TYPE_CHECKING:
+    from ..desktop import Desktop
+
+__all__ = ["SheetDialog"]
+
+
+class SheetDialog(QDialog):
+    """It stays open for the next sheet."""
+
+    def __init__(self, desktop: Desktop) -> None:
+        super().__init__(desktop.iface.mainWindow())
+        self.setWindowTitle(tr("Georeference a map sheet"))
+        self._desktop = desktop
+        self.scan: Scan | None = None
+        self.writing: AlgorithmRun | None = None
+        self._checked = Check()
+        self._opening: object = None
+        self._confirmed = ""
+        self.open_file = button(tr("Open a scan…"), self._open)
+        self.series, self.code, self.sheet_name = QComboBox(), QLineEdit(), QLabel()
+        self.series.addItems([series.label for series in core.sheets.Series])
+        self.series.setCurrentIndex(-1)
+        self.code.setPlaceholderText(tr("Code of the sheet"))
+        self.sheet_name.setTextFormat(Qt.TextFormat.PlainText)
+        self.sheet_name.setStyleSheet("font-weight: bold")
+        self.picker = CornerPicker()
+        self.target = CrsChooser(tr("The sheet's own: Gauss-Boaga or UTM, with no change of datum"))
+        self.clip = QCheckBox(tr("Cut away the margin"))
+        self.on_etrs89 = QCheckBox(tr("The frame is on ETRS89, not ED50"))
+        self.on_etrs89.setToolTip(tr("Read it in the margin: the wrong choice moves the sheet by over 100 m."))
+        self.fallback = QCheckBox(tr("Use EPSG's parameters outside the grids"))
+        self.output = QLineEdit()
+        self.output.setPlaceholderText(tr("A temporary file"))
+        self.browse = button("…", self._choose_output)
+        self.notes, self.progress = Notes(), QProgressBar()
+        self.start = button(tr("Georeference"), self._start)
+        self.stop = button(tr("Stop"), self._stop)
+        self._lay_out()
+        self.picker.set_scan(None)
+        for signal in (self.picker.changed, self.series.currentIndexChanged, self.code.textChanged):
+            signal.connect(self._check)
+        self.on_etrs89.toggled.connect(self._check)
+        project = QgsProject.instance()
+        if project.count() and project.crs().isValid() and not project.crs().isGeographic():
+            self.target.setCrs(project.crs())
+        self._set_writing(None)
+        self._check()
+
+    def open_scan(self, path: str) -> None:
+        """Show a scan, and take the sheet from its name."""
+        self._forget_scan()
+        self._opening = token = object()
+        self.notes.say([tr("Opening the scan. A large one takes a while.")])
+        self._desktop.run(
+            lambda: open_scan(Path(path), lambda: self._opening is token), self._show_scan, self._fail, key=self
+        )
+
+    def release(self) -> None:
+        """Stop the work, and remove the preview."""
+        if self.writing:
+            self.writing.cancel()
+        self._forget_scan()
+
+    def _lay_out(self) -> None:
+        layout, form = QVBoxLayout(self), QFormLayout()
+        layout.addLayout(
+            row(self.open_file, QLabel(tr("Series")), self.series, self.code, self.sheet_name, wide=[self.sheet_name])
+        )
+        layout.addWidget(self.picker, 1)
+        form.addRow(tr("Target CRS"), self.target)
+        form.addRow(tr("Georeferenced GeoTIFF"), row(self.output, self.browse, wide=[self.output]))
+        form.addRow("", row(self.clip, self.on_etrs89, self.fallback, None))
+        layout.addLayout(form)
+        self.notes.setFixedHeight(6 * self.fontMetrics().height())
+        layout.addWidget(self.notes)
+        self.browse.setMaximumWidth(36)
+        layout.addLayout(row(self.progress, self.stop, None, self.start, button(tr("Close"), self.close)))
+        self.resize(960, 780)
+
+    def _forget_scan(self) -> None:
+        # The preview's folder goes with the scan, so the layer must close first.
+        scan, self.scan, self._opening = self.scan, None, None
+        self.picker.set_scan(None)
+        del scan
+
+    def _open(self) -> None:
+        kinds = f"{tr('Scan')} (*.tif *.tiff *.jpg *.jpeg *.png *.jp2 *.bmp *.pdf);;{tr('All files')} (*)"
+        if path := file_to_open(self, tr("Scan"), kinds, str(self.scan.path.parent) if self.scan else ""):
+            self.open_scan(path)
+
+    def _choose_output(self) -> None:
+        if path := file_to_save(self, tr("Georeferenced GeoTIFF"), "GeoTIFF", "tif", self.output.text()):
+            self.output.setText(path)
+            self._confirmed = path
+
+    def _show_scan(self, scan: Scan) -> None:
+        self.scan = scan
+        self.setWindowTitle(f"{tr('Georeference a map sheet')}: {scan.path.name}")
+        series, codes = ({getattr(sheet, name) for sheet in scan.sheets} for name in ("series", "unique_code"))
+        self.series.setCurrentIndex(series.pop().value if len(series) == 1 else -1)
+        self.code.setText(codes.pop() if len(codes) == 1 else "")
+        self.on_etrs89.setChecked(False)
+        names = (f"{scan.path.stem}_georef{number if number > 1 else ''}.tif" for number in count(1))
+        self.output.setText(str(next(path for path in map(scan.path.with_name, names) if not path.exists())))
+        self.picker.set_scan(scan)
+
+    def _choices(self) -> tuple[bool, bool]:
+        return self.picker.north.currentIndex() > 0, self.on_etrs89.isEnabled() and self.on_etrs89.isChecked()
+
+    def _check(self, *_: object) -> None:
+        scan, series, code, corners = self.scan, self.series.currentIndex(), self.code.text(), [*self.picker.corners]
+        self.on_etrs89.setEnabled(series >= core.sheets.Series.FOGLIO_50.value)
+        self.fallback.setVisible(bool(usual_grid_folder()))
+        self._checked = Check()
+        self.start.setEnabled(False)
+        if scan is None:
+            self._desktop.background.cancel(self)
+            self.sheet_name.clear()
+            self.notes.say([tr("Open the scan of a sheet. Its code is read from the file's name.")])
+        else:
+            choices = self._choices()
+            self._desktop.run(lambda: check(scan, series, code, corners, *choices), self._show, self._fail, key=self)
+
+    def _show(self, checked: Check) -> None:
+        self._checked = checked
+        self.sheet_name.setText(checked.title)
+        hint = tr(
+            "Click each corner of the inner frame on the scan, then again in the enlargement. The wheel zooms, a drag "
+            "pans, and the arrow keys move the red corner by a quarter of a pixel."
+        )
+        self.notes.say([*checked.lines, hint], [*checked.warnings, *self._rough()])
+        self.start.setEnabled(bool(checked.crs) and self.writing is None)
+
+    def _rough(self) -> list[str]:
+        names = ", ".join(self.picker.rough_names)
+        return [tr("Placed only roughly: {corners}. Click each in the enlargement.", corners=names)] if names else []
+
+    def _fail(self, message: str) -> None:
+        self._set_writing(None)
+        self.notes.say(warnings=[message])
+
+    def _set_writing(self, run: AlgorithmRun | None) -> None:
+        self.writing = run
+        self.progress.reset()
+        self.progress.setVisible(run is not None)
+        self.stop.setVisible(run is not None)
+        self.open_file.setEnabled(run is None)
+        self.start.setEnabled(run is None and bool(self._checked.crs))
+
+    def _stop(self) -> None:
+        if self.writing:
+            self.writing.log.cancel()
+
+    def _may_write(self, output: str) -> bool:
+        confirmed, self._confirmed = self._confirmed, ""
+        if not output or output == confirmed or not Path(output).expanduser().exists():
+            return True
+        question = tr("{path} exists. Replace it?", path=output)
+        return bool(QMessageBox.question(self, self.windowTitle(), question) == QMessageBox.StandardButton.Yes)
+
+    def _start(self) -> None:
+        output = self.output.text().strip()
+        if self.scan is None:
+            return
+        if output:  # A bare name goes beside the scan, not wherever QGIS was started.
+            path = self.scan.path.parent / Path(output).expanduser()
+            output = str(path if path.suffix else path.with_suffix(".tif"))
+        if not self._may_write(output):
+            return
+        (turned, on_etrs89), title, rough = self._choices(), self._checked.title, self._rough()
+        given = {
+            "INPUT": str(self.scan.path),
+            "SERIES": self.series.currentIndex(),
+            "CODE": self.code.text(),
+            "CORNERS": core.raster.format_corners(self.picker.corners),  # type: ignore[arg-type]
+            "TARGET_CRS": self.target.crs() if self.target.definition() else self._checked.crs,
+            "CLIP": self.clip.isChecked(),
+            "TURNED": turned,
+            "FRAME_DATUM": int(on_etrs89),
+            "FALLBACK": self.fallback.isChecked(),
+            "OUTPUT": output or "TEMPORARY_OUTPUT",
+        }
+        run = AlgorithmRun("caposaldo:georeferencesheet", given, lambda run: self._add(run, title, rough), self._fail)
+        run.task.progressChanged.connect(self._show_progress)
+        self._set_writing(run)
+
+    def _show_progress(self, percent: float) -> None:
+        self.progress.setValue(round(percent))
+
+    def _add(self, run: AlgorithmRun, title: str, rough: list[str]) -> None:
+        self._set_writing(None)
+        rms = core.text.format_number(run.results["RMS"], 2)
+        layer = QgsRasterLayer(run.results["OUTPUT"], tr("{sheet} (RMS {rms} m)", sheet=title, rms=rms), "gdal")
+        run.log.warnings += rough
+        run.record_in(layer)
+        QgsProject.instance().addMapLayer(layer)
+        _zoom_to(self._desktop.iface.mapCanvas(), layer)
+        self.notes.say([tr("Added to the project: {layer}.", layer=layer.name()), *run.log.lines], run.log.warnings)
+
+
+def _zoom_to(canvas: Any, layer: Any) -> None:
+    extent = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+    extent.scale(1.05)
+    canvas.setExtent(extent)
+    canvas.refresh()

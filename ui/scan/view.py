@@ -1,0 +1,89 @@
+"""A view of the scan, in pixels: the wheel zooms, a drag pans, a click gives a column and a row."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import QgsPointXY, QgsRectangle
+from qgis.gui import QgsMapCanvas, QgsMapTool, QgsVertexMarker
+from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QColor
+
+from ...algorithms import styles
+
+__all__ = ["ScanView"]
+
+_DRAG_PIXELS = 4
+_ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
+
+
+class _Tool(QgsMapTool):
+    clicked = pyqtSignal(float, float)
+
+    def __init__(self, canvas: Any) -> None:
+        super().__init__(canvas)
+        self.setCursor(Qt.CursorShape.CrossCursor)
+        self._pressed: QPoint | None = None
+        self._is_dragging = False
+
+    def canvasPressEvent(self, event: Any) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._pressed, self._is_dragging = event.pos(), False
+
+    def canvasMoveEvent(self, event: Any) -> None:
+        if self._pressed is not None:
+            self._is_dragging |= (event.pos() - self._pressed).manhattanLength() > _DRAG_PIXELS
+            if self._is_dragging:
+                self.canvas().panAction(event)
+
+    def canvasReleaseEvent(self, event: Any) -> None:
+        if self._pressed is None or event.button() != Qt.MouseButton.LeftButton:
+            return
+        self._pressed = None
+        if self._is_dragging:
+            self.canvas().panActionEnd(event.pos())
+        else:
+            self.clicked.emit(event.mapPoint().x(), -event.mapPoint().y())
+
+
+class ScanView(QgsMapCanvas):
+    """It draws in the background, so no size of scan holds up the window."""
+
+    clicked = pyqtSignal(float, float)
+    nudged = pyqtSignal(int, int)
+    """An arrow key, as steps right and down."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setCanvasColor(QColor("#9e9e9e"))
+        self.setMinimumSize(260, 220)
+        self._tool = _Tool(self)
+        self._tool.clicked.connect(self.clicked)
+        self.setMapTool(self._tool)
+        self._markers = [QgsVertexMarker(self) for _ in range(4)]
+        for marker in self._markers:
+            marker.setIconType(QgsVertexMarker.IconType.ICON_X)
+            marker.setIconSize(18)
+            marker.setPenWidth(2)
+            marker.hide()
+
+    def look_at(self, column: float, row: float, width: float, height: float) -> None:
+        """Show at least so many pixels about a point."""
+        self.setExtent(QgsRectangle(column - width / 2, -row - height / 2, column + width / 2, -row + height / 2))
+        self.refresh()
+
+    def mark(self, corners: Sequence[tuple[float, float] | None], current: int) -> None:
+        """Show the corners, the current one in red."""
+        for index, (marker, corner) in enumerate(zip(self._markers, corners)):
+            marker.setVisible(corner is not None)
+            if corner:
+                marker.setColor(QColor(styles.RED if index == current else styles.BLUE))
+                marker.setCenter(QgsPointXY(corner[0], -corner[1]))
+                marker.update()
+
+    def keyPressEvent(self, event: Any) -> None:
+        if event.key() in _ARROWS:
+            self.nudged.emit(*_ARROWS[event.key()])
+        else:
+            super().keyPressEvent(event)

@@ -1,0 +1,74 @@
+"""Small parts that the dialogs share."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from qgis.gui import QgsProjectionSelectionWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QTextBrowser, QWidget
+
+from ..algorithms.compat import definition
+from .canvas import HIGHLIGHT
+
+__all__ = ["CrsChooser", "Notes", "button", "file_to_open", "file_to_save", "row"]
+
+
+def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
+    """A button that Enter in a field does not press."""
+    widget = QPushButton(text)
+    widget.setAutoDefault(False)
+    widget.setToolTip(tip)
+    widget.clicked.connect(lambda _checked=False: clicked())
+    return widget
+
+
+def row(*widgets: QWidget | None, wide: Iterable[QWidget] = ()) -> QHBoxLayout:
+    """Widgets side by side. None is a gap, and the ``wide`` ones take the spare room."""
+    layout = QHBoxLayout()
+    for widget in widgets:
+        if widget is None:
+            layout.addStretch(1)
+        else:
+            layout.addWidget(widget, int(widget in wide))
+    return layout
+
+
+def file_to_open(parent: QWidget, title: str, kinds: str, near: str = "") -> str:
+    """Ask for a file that exists; nothing if the user gives up."""
+    return str(QFileDialog.getOpenFileName(parent, title, near, kinds)[0])
+
+
+def file_to_save(parent: QWidget, title: str, kinds: str, suffix: str, near: str = "") -> str:
+    """Ask where to write. The ending is added before the user is asked about replacing a file."""
+    dialog = QFileDialog(parent, title, near, f"{kinds} (*.{suffix})")
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix)
+    path = dialog.selectedFiles()[0] if dialog.exec() else ""
+    dialog.deleteLater()
+    return str(path)
+
+
+class Notes(QTextBrowser):
+    """Plain sentences, with the warnings first and in red."""
+
+    def say(self, lines: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
+        """Replace what is shown."""
+        parts = [(f"color:{HIGHLIGHT.name()}", text) for text in warnings] + [("", text) for text in lines]
+        self.setHtml("".join(f'<p style="margin:2px;{style}">{html.escape(text)}</p>' for style, text in parts if text))
+
+
+class CrsChooser(QgsProjectionSelectionWidget):
+    """A CRS that may be left unset, which ``unset`` explains."""
+
+    def __init__(self, unset: str) -> None:
+        super().__init__()
+        self.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+        self.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.DefaultCrs, False)
+        self.setNotSetText(unset)
+
+    def definition(self) -> str:
+        """The CRS as core takes it, or nothing."""
+        crs: Any = self.crs()
+        return definition(crs) if crs.isValid() else ""
