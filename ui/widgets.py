@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import html
 from collections.abc import Callable, Iterable
+from functools import reduce
+from operator import or_
 from typing import Any
 
-from qgis.gui import QgsProjectionSelectionWidget
+from qgis.core import Qgis, QgsMapLayerProxyModel
+from qgis.gui import QgsMapLayerComboBox, QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QTextBrowser, QWidget
 
 from ..algorithms.compat import definition
 from .canvas import HIGHLIGHT
 
-__all__ = ["CrsChooser", "Notes", "button", "file_to_open", "file_to_save", "row"]
+__all__ = ["CrsChooser", "Notes", "button", "file_to_open", "file_to_save", "layer_chooser", "row"]
 
 
 def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
@@ -48,6 +51,17 @@ def file_to_save(parent: QWidget, title: str, kinds: str, suffix: str, near: str
     path = dialog.selectedFiles()[0] if dialog.exec() else ""
     dialog.deleteLater()
     return str(path)
+
+
+def layer_chooser(*kinds: str) -> QgsMapLayerComboBox:
+    """The project's layers of some kinds, named as in QGIS's ``LayerFilter``."""
+    if Qgis.QGIS_VERSION_INT >= 33400:
+        kind, combined = Qgis.LayerFilter, Qgis.LayerFilters
+    else:
+        kind, combined = QgsMapLayerProxyModel.Filter, QgsMapLayerProxyModel.Filters
+    chooser = QgsMapLayerComboBox()
+    chooser.setFilters(combined(reduce(or_, (getattr(kind, name) for name in kinds))))
+    return chooser
 
 
 class Notes(QTextBrowser):

@@ -20,17 +20,19 @@ def scene(stage: Any) -> None:
 
 
 def _fitting(stage: Any) -> None:
-    stage.window.resize(1560, 900)
+    stage.window.resize(1500, 1000)
     given = {"SERIES": 2, "CODES": "113;114;120;121", "TARGET_CRS": "EPSG:7791", "OUTPUT": "TEMPORARY_OUTPUT"}
-    QgsProject.instance().addMapLayer(processing.run("caposaldo:sheetindex", given)["OUTPUT"])
+    sheets = processing.run("caposaldo:sheetindex", given)["OUTPUT"]
+    sheets.setLabelsEnabled(False)
+    QgsProject.instance().addMapLayer(sheets)
     parcels = QgsVectorLayer(str(stage.examples / "fitting" / "parcels.geojson"), "particelle")
     QgsProject.instance().addMapLayer(parcels)
     stage.wait()
     look_at(stage.canvas, "EPSG:7791", 688000, 4798000, 20000)
     click_action(stage.desktop, "fitting")
     dialog = stage.desktop.parts["fitting"].dialog
-    dialog.move(620, 90)
-    dialog.resize(930, 780)
+    dialog.move(610, 60)
+    dialog.resize(890, 910)
     for chooser, crs in zip(dialog.sources.choosers, ("EPSG:3003", "EPSG:7791")):
         chooser.setCrs(QgsCoordinateReferenceSystem(crs))
     dialog.sources.load(str(stage.examples / "fitting" / "double_points.csv"))
@@ -39,8 +41,10 @@ def _fitting(stage: Any) -> None:
     click_cell(dialog.view, 3, 2)
     dialog.results.layers.setLayer(parcels)
     stage.wait()
-    stage.canvas.setExtent(QgsRectangle(678500, 4787000, 724000, 4808000))
+    stage.canvas.setExtent(QgsRectangle(679000, 4787000, 721000, 4808000))
     stage.canvas.refresh()
+    stage.wait()
+    stage.iface.messageBar().clearWidgets()
     stage.save("fitting-dialog")
 
 

@@ -129,6 +129,9 @@ def test_rough_corners_are_named_in_the_result(dialog, desktop, show):
     show()
     click_corners(dialog, desktop, refine=False)
     assert "Placed only roughly: North-west, North-east" in georeference(dialog).metadata().abstract()
+    click_corners(dialog, desktop)
+    answer_question(True)
+    assert "roughly" not in georeference(dialog).metadata().abstract()  # and the first layer has gone
 
 
 def test_the_wheel_zooms_and_a_drag_pans_without_placing_a_corner(dialog, show):

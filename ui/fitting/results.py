@@ -6,8 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsMapLayerProxyModel, QgsProcessingUtils, QgsProject
-from qgis.gui import QgsMapLayerComboBox
+from qgis.core import QgsProcessingUtils, QgsProject
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QVBoxLayout, QWidget
 
@@ -15,7 +14,7 @@ from ... import core
 from ...core.errors import OutputError
 from ...core.i18n import tr
 from ..tasks import AlgorithmRun
-from ..widgets import button, file_to_save, row
+from ..widgets import button, file_to_save, layer_chooser, row
 from .sources import Sources
 from .table import PointTable
 from .work import as_csv
@@ -36,8 +35,7 @@ class Results(QWidget):
         self._desktop, self._table, self._sources = desktop, table, sources
         self.fit: core.fitting.TransformationFit | None = None
         self.applying: AlgorithmRun | None = None
-        self.layers = QgsMapLayerComboBox()
-        self.layers.setFilters(QgsMapLayerProxyModel.Filter.HasGeometry)
+        self.layers = layer_chooser("HasGeometry")
         self.inverse = QCheckBox(tr("Backwards"))
         self.inverse.setToolTip(tr("Inverse: from the target back to the source"))
         self.apply = button(tr("Apply"), self._apply, tr("The result is a new temporary layer"))

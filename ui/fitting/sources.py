@@ -6,8 +6,6 @@ import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsMapLayerProxyModel
-from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QFormLayout, QMessageBox, QWidget
 
@@ -16,7 +14,7 @@ from ...algorithms.values import TABLE_SUFFIXES, file_of
 from ...core.i18n import tr
 from ..canvas import Point
 from ..tasks import AlgorithmRun
-from ..widgets import CrsChooser, button, file_to_open, row
+from ..widgets import CrsChooser, button, file_to_open, layer_chooser, row
 from .picker import PairTool
 from .table import PointTable
 from .work import PointReader, on_side
@@ -46,8 +44,7 @@ class Sources(QWidget):
         self._tool_before: Any = None
         self.tool = PairTool(self._canvas)
         self.open_file = button(tr("Open a file…"), self._open, tr("Columns: id, x1, y1, z1, x2, y2, z2, sigma, role"))
-        self.layers = QgsMapLayerComboBox()
-        self.layers.setFilters(QgsMapLayerProxyModel.Filter.PointLayer | QgsMapLayerProxyModel.Filter.NoGeometry)
+        self.layers = layer_chooser("PointLayer", "NoGeometry")
         self.load_layer = button(tr("Load the layer"), self._load_layer)
         self.pick = button(tr("Click on the map"), self._toggle_tool, tr("Two clicks a point: source, then target"))
         self.pick.setCheckable(True)

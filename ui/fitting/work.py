@@ -149,7 +149,7 @@ def solve(pairs: Sequence[Pair], settings: Settings) -> Outcome:
             points, model, *settings.systems, mirrored=settings.mirrored, reject=settings.reject
         )
         arrows = fit.arrows()
-        outcome = Outcome(fit, lines=[*fit.lines(), arrows.caption], warnings=fit.warnings())
+        outcome = Outcome(fit, lines=[arrows.caption, *fit.lines()], warnings=fit.warnings())
     except CaposaldoError as error:
         outcome.warnings.append(str(error))
     else:

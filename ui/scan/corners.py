@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
+from qgis.core import QgsBilinearRasterResampler, QgsCoordinateReferenceSystem, QgsRasterLayer
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QButtonGroup, QComboBox, QGridLayout, QHBoxLayout, QLabel, QRadioButton, QWidget
 
@@ -79,6 +79,9 @@ class CornerPicker(QWidget):
             options.skipCrsValidation = True
             layer = QgsRasterLayer(str(scan.preview), "scan", "gdal", options)
             layer.setCrs(QgsCoordinateReferenceSystem())
+            if resampler := layer.resampleFilter():  # Without it, thin lines break up in the whole view.
+                resampler.setZoomedOutResampler(QgsBilinearRasterResampler())
+                resampler.setMaxOversampling(4)
         for view in (self.whole, self.enlarged):
             view.stopRendering()
             view.setLayers([layer] if layer else [])

@@ -46,6 +46,7 @@ class SheetDialog(QDialog):
         self._checked = Check()
         self._opening: object = None
         self._confirmed = ""
+        self._layer_ids: dict[str, str] = {}
         self.open_file = button(tr("Open a scan…"), self._open)
         self.series, self.code, self.sheet_name = QComboBox(), QLineEdit(), QLabel()
         self.series.addItems([series.label for series in core.sheets.Series])
@@ -82,7 +83,10 @@ class SheetDialog(QDialog):
         self._opening = token = object()
         self.notes.say([tr("Opening the scan. A large one takes a while.")])
         self._desktop.run(
-            lambda: open_scan(Path(path), lambda: self._opening is token), self._show_scan, self._fail, key=self
+            lambda: open_scan(Path(path), lambda: self._opening is token),
+            self._show_scan,
+            self._fail,
+            key=self.open_file,
         )
 
     def release(self) -> None:
@@ -223,6 +227,9 @@ class SheetDialog(QDialog):
         layer = QgsRasterLayer(run.results["OUTPUT"], tr("{sheet} (RMS {rms} m)", sheet=title, rms=rms), "gdal")
         run.log.warnings += rough
         run.record_in(layer)
+        # The layer of an earlier try at this file would go on showing its old RMS.
+        QgsProject.instance().removeMapLayer(self._layer_ids.get(layer.source(), ""))
+        self._layer_ids[layer.source()] = layer.id()
         QgsProject.instance().addMapLayer(layer)
         _zoom_to(self._desktop.iface.mapCanvas(), layer)
         self.notes.say([tr("Added to the project: {layer}.", layer=layer.name()), *run.log.lines], run.log.warnings)
