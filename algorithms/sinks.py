@@ -36,7 +36,7 @@ from .styles import Style, style_on_load
 if TYPE_CHECKING:
     from .run import Run
 
-__all__ = ["Sink"]
+__all__ = ["Sink", "is_geopackage"]
 
 _BATCH = 2000
 # Formats that give back one feature for each that went in.
@@ -73,10 +73,7 @@ class Sink:
         self._guard: Any = None
         self._filler: core.geopackage.Filler | None = None
         self._texts = [index for index, each in enumerate(fields) if is_text(each)]
-        key = fields.lookupField("fid")
-        # GeoPackage takes a field called fid for its key, which must be whole numbers with no repeats.
-        is_no_key = key >= 0 and (repeats_rows or not fields.at(key).isNumeric())
-        self._options = ["FID=feature_id"] if is_no_key and _is_geopackage(str(self.destination)) else []
+        self._options = _geopackage_options(fields, repeats_rows) if is_geopackage(str(self.destination)) else []
         if not self.is_wanted:
             return
         if is_file_destination(self.destination):
@@ -172,6 +169,14 @@ class Sink:
                 fields.append(each)
         elif suffix == ".ods":  # GDAL writes a text that begins so as a formula.
             self._guard = lambda text: "'" + text if text.startswith("of:=") else text
+        elif suffix in (".kml", ".kmz", ".gpx") and self._crs.isValid() and self._crs.authid() != "EPSG:4326":
+            run.warn(
+                tr(
+                    "{path} can only be in WGS84, so QGIS converts it once more by its own means, which can be tens "
+                    "of metres off. Choose EPSG:4326 as the CRS of the output.",
+                    path=destination.name,
+                )
+            )
         staged = QgsProcessingOutputLayerDefinition(str(run.destinations.stage(self._name, destination)))
         given = run.parameters.get(self._name)
         if isinstance(given, QgsProcessingOutputLayerDefinition):
@@ -262,10 +267,22 @@ class Sink:
         )
 
 
-def _is_geopackage(destination: str) -> bool:
+def is_geopackage(destination: str) -> bool:
+    """Whether QGIS will write a GeoPackage for this destination."""
+    if destination == QgsProcessing.TEMPORARY_OUTPUT:
+        return False
     if not is_file_destination(destination):
         return ".gpkg" in destination.lower()
     return QgsVectorFileWriter.driverForExtension(Path(destination).suffix) in ("", "GPKG")
+
+
+def _geopackage_options(fields: QgsFields, repeats_rows: bool) -> list[str]:
+    """Other names for the key and the geometry, where fields have taken GDAL's."""
+    key = fields.lookupField("fid")
+    # GeoPackage takes a field called fid for its key, which must be whole numbers with no repeats.
+    is_no_key = key >= 0 and (repeats_rows or not fields.at(key).isNumeric())
+    key_name, geometry_name = core.text.unique_names(["feature_id", "geom"], fields.names())
+    return [f"FID={key_name}"] * is_no_key + [f"GEOMETRY_NAME={geometry_name}"] * (geometry_name != "geom")
 
 
 def _is_cut(path: Path, count: int) -> bool:

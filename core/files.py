@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -14,7 +15,18 @@ from typing import Union
 from .errors import InputError, LimitError, OutputError
 from .i18n import tr
 
-__all__ = ["PathLike", "Staging", "detect_encoding", "read_text", "reading", "staged", "write_text", "writing"]
+__all__ = [
+    "STRAY_BYTES",
+    "PathLike",
+    "Staging",
+    "detect_encoding",
+    "first_stray_line",
+    "read_text",
+    "reading",
+    "staged",
+    "write_text",
+    "writing",
+]
 
 PathLike = Union[str, "os.PathLike[str]"]
 
@@ -27,6 +39,20 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# UTF-8's accented letters, degree sign and quotation marks. In Windows-1252 they would spell Ã¹, Â° or â€™.
+_SURELY_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x88][\x80-\xbf]")
+
+STRAY_BYTES = "caposaldo-windows-1252"
+"""The ``errors`` for reading text: in a UTF-8 file, a byte that is not UTF-8 is read as Windows-1252."""
+
+
+def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError) or error.encoding != "utf-8":
+        raise error
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+codecs.register_error(STRAY_BYTES, _stray_bytes)
 
 
 @contextmanager
@@ -61,7 +87,10 @@ def writing(path: PathLike) -> Iterator[None]:
 
 
 def detect_encoding(path: PathLike) -> str:
-    """The encoding of a text file: by its byte-order mark, else UTF-16 or UTF-8 if it is that, else Windows-1252."""
+    """The encoding of a text file: by its byte-order mark, else UTF-16 or UTF-8 if it is that, else Windows-1252.
+
+    A file that is UTF-8 but for some bytes, as when two lists are pasted together, is UTF-8: see ``STRAY_BYTES``.
+    """
     with reading(path), open(path, "rb") as file:
         block = file.read(_BLOCK)
         for mark, encoding in _MARKS:
@@ -77,8 +106,23 @@ def detect_encoding(path: PathLike) -> str:
                 block = file.read(_BLOCK)
             decoder.decode(b"", final=True)
         except UnicodeDecodeError:
-            return "cp1252"
+            file.seek(0)
+            if not any(map(_SURELY_UTF8.search, iter(lambda: file.read(_BLOCK), b""))):
+                return "cp1252"
     return "utf-8"
+
+
+def first_stray_line(path: PathLike) -> int | None:
+    """The number of the first line of a UTF-8 file that is not UTF-8, if there is one."""
+    number = 1
+    with reading(path), open(path, encoding="utf-8", errors="surrogateescape") as file:
+        while block := file.read(_BLOCK):
+            try:
+                block.encode("utf-8")
+            except UnicodeEncodeError as error:
+                return number + block.count("\n", 0, error.start)
+            number += block.count("\n")
+    return None
 
 
 def read_text(path: PathLike, *, max_bytes: int) -> str:
@@ -95,7 +139,7 @@ def read_text(path: PathLike, *, max_bytes: int) -> str:
                     limit=max_bytes,
                 )
             )
-        return Path(path).read_text(encoding=detect_encoding(path)).rstrip("\x1a")
+        return Path(path).read_text(encoding=detect_encoding(path), errors=STRAY_BYTES).rstrip("\x1a")
 
 
 class Staging:

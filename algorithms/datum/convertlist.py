@@ -65,7 +65,15 @@ class ConvertList(Algorithm):
 
     def execute(self, run: Run) -> dict[str, Any]:
         text = core.text
-        table = run.table(text.POINT_COLUMNS, headerless=text.point_order, prefer_columns=run.is_set("SOURCE_CRS"))
+        given = run.crs("SOURCE_CRS")
+        is_ellipsoidal = run.choice("HEIGHTS", [None, True, False, True])
+        columns = text.point_columns(given is not None and given.isGeographic(), is_ellipsoidal)
+        table = run.table(columns, headerless=text.point_order, prefer_columns=given is not None)
+        if table.first.layout.has_header and not table.uses_geometry:
+            found = (f"{name} = {table.first.heading(name)}" for name in ("x", "y", "z") if table.first.has(name))
+            run.info(tr("Columns read: {columns}.", columns=", ".join(found)))
+        if is_ellipsoidal is not None and not run.is_set("Z_FIELD"):
+            text.check_heights(table.first, is_ellipsoidal)
         target = run.crs("TARGET_CRS")
         operation = conversion.operation(run, conversion.source_crs(run, table.crs), target)
         tally, read = core.datum.Tally(operation), inputs.coordinate_reader(run, table, operation.source)
@@ -90,7 +98,7 @@ class ConvertList(Algorithm):
         names = [route.name for route in operation.routes]
         for result, rows in chain([first], batches):
             tally.add(result)
-            out = [spell(result.x, "x"), spell(result.y, "y")] if spell else [result.x, result.y]
+            out: list[Any] = [spell(result.x, "x"), spell(result.y, "y")] if spell else [result.x, result.y]
             heights = [None] * len(rows) if result.z is None else result.z
             used = list(map(names.__getitem__, result.route.tolist()))
             writer.add(

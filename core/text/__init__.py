@@ -5,7 +5,7 @@ from .columns import ID, POINT_COLUMNS, Column, X, Y, Z, fold, matches, unique_n
 from .headings import read_angles, read_lengths, stated, stated_angle_unit, stated_zone
 from .numbers import excerpt, format_number, parse_number
 from .plot import Plot
-from .points import settle_order, warn_if_packed
+from .points import check_heights, point_columns, settle_order, warn_if_packed
 from .reader import read_batches, read_table, table_of
 from .report import Report
 from .sniff import in_order, point_order
@@ -28,6 +28,7 @@ __all__ = [
     "Y",
     "Z",
     "axis_of",
+    "check_heights",
     "csv_lines",
     "decimal_year",
     "excerpt",
@@ -43,6 +44,7 @@ __all__ = [
     "parse_date",
     "parse_number",
     "parse_time",
+    "point_columns",
     "point_order",
     "read_angles",
     "read_batches",

@@ -13,6 +13,13 @@ from ..i18n import tr
 __all__ = ["ID", "POINT_COLUMNS", "Column", "X", "Y", "Z", "bind", "fold", "matches", "unique_names"]
 
 _UNITS = {"m", "mt", "metri", "metres", "meters", "gon", "deg", "gradi", "degrees"}
+_GREEK = str.maketrans({"φ": " fi ", "ϕ": " fi ", "λ": " lambda "})
+_DIRECTIONS = {"est", "east", "easting", "nord", "north", "northing"}
+_DIRECTIONS |= {"lon", "long", "longitudine", "longitude", "lat", "latitudine", "latitude"}
+_MINUTES = re.compile(r"(?:(?<![a-z])(?:m|mm|min|minuti|minutes|p|primi)|['′’])[.)\]]?$")
+_SECONDS = re.compile(r"(?:(?<![a-z])(?:s|ss|sec|secondi|seconds)|''|[\"″”])[.)\]]?$")
+# A height of one of these is not that of the point.
+_EQUIPMENT = {"antenna", "ant", "palina", "prisma", "strumento", "strumentale", "instrument", "pole", "prism"}
 
 
 def fold(text: str) -> str:
@@ -46,14 +53,14 @@ class Column:
 
     def rank(self, heading: str) -> int | None:
         """How well ``heading`` names this column: 0 is best, None is not at all."""
-        words = fold(re.sub(r"[(\[].*?[)\]]", " ", heading[:100])).split()
+        words = fold(re.sub(r"[(\[].*?[)\]]", " ", heading[:100].translate(_GREEK))).split()
         if len(words) > 1 and words[-1] in _UNITS:
             spellings = ["".join(words), "".join(words[:-1])]
         else:
             spellings = ["".join(words)]
         names = [fold(name).replace(" ", "") for name in (self.name, *self.synonyms)]
         ranks = [rank for rank, name in enumerate(names) if name in spellings]
-        if not ranks and self.loose and len(words) <= 4:
+        if not ranks and self.loose and len(words) <= 4 and not _EQUIPMENT.intersection(words):
             ranks = [len(names) for name in names if name in words]
         return min(ranks, default=None)
 
@@ -66,8 +73,16 @@ ID = Column(
     ),
     is_text=True,
 )
-X = Column("x", ("est", "east", "easting", "longitudine", "longitude", "lon", "long", "lng", "xcoord", "e"), loose=True)
-Y = Column("y", ("nord", "north", "northing", "latitudine", "latitude", "lat", "ycoord", "n"), loose=True)
+X = Column(
+    "x",
+    ("est", "east", "easting", "longitudine", "longitude", "lon", "long", "lng", "xcoord", "coordx", "e", "lambda"),
+    loose=True,
+)
+Y = Column(
+    "y",
+    ("nord", "north", "northing", "latitudine", "latitude", "lat", "ycoord", "coordy", "n", "fi", "phi"),
+    loose=True,
+)
 Z = Column(
     "z",
     ("quota", "h", "height", "altezza", "elevation", "elev", "altitudine", "altitude", "alt", "ele", "zcoord", "q"),
@@ -91,6 +106,23 @@ def unique_names(headings: Sequence[object], taken: Sequence[str] = ()) -> list[
     return names
 
 
+def _as_meant(headings: Sequence[str]) -> list[str]:
+    """The headings of a list of points, without the words that would mislead."""
+    meant = list(headings)
+    lower = [heading[:100].strip().lower() for heading in headings]
+    for position, heading in enumerate(lower):
+        words = fold(heading).split()
+        if {"x", "y"} & set(words) and _DIRECTIONS.intersection(words):  # The cadastre calls the north X.
+            meant[position] = " ".join(word for word in words if word not in ("x", "y"))
+        elif words == ["n"] and (
+            heading[-1] in "°º" or (position == 0 and any(Y.rank(other) is not None for other in headings[1:]))
+        ):
+            meant[position] = "numero"
+        if position > 1 and _SECONDS.search(heading) and _MINUTES.search(lower[position - 1]):
+            meant[position - 1 : position + 1] = "", ""
+    return meant
+
+
 def matches(headings: Sequence[str], columns: Sequence[Column], chosen: Mapping[str, str]) -> dict[str, list[int]]:
     """For each column that is found, the positions that name it equally well. ``chosen`` headings come first."""
     found: dict[str, list[int]] = {}
@@ -99,6 +131,8 @@ def matches(headings: Sequence[str], columns: Sequence[Column], chosen: Mapping[
         for candidates, wanted in ((headings, heading), ([each.lower() for each in names], heading.strip().lower())):
             if name not in found and wanted in candidates:
                 found[name] = [candidates.index(wanted)]
+    if {"x", "y"} <= {column.name for column in columns}:
+        headings = _as_meant(headings)
     ranked = sorted(
         (rank > len(column.synonyms), rank > 0, column.is_text, rank, order, position)
         for order, column in enumerate(columns)

@@ -1,4 +1,4 @@
-"""Two slips that lists of coordinates often have: north before east, and packed angles taken for decimals."""
+"""The slips of lists of coordinates: the wrong columns, north before east, packed angles taken for decimals."""
 
 from __future__ import annotations
 
@@ -12,15 +12,69 @@ import numpy as np
 from ..errors import InputError
 from ..i18n import tr
 from .angles import AngleUnit
+from .columns import ID, Column, X, Y, Z, fold
 from .table import Table
 
-__all__ = ["settle_order", "warn_if_packed"]
+__all__ = ["check_heights", "point_columns", "settle_order", "warn_if_packed"]
 
 _SAMPLE_ROWS = 200
 # Degrees east and north. No longitude of Italy is a latitude of Italy.
 _ITALY = (5.0, 34.0, 20.0, 48.5)
 # Twelve different pairs of random digits all stay under 60 once in 450 times.
 _DISTINCT_SECONDS = 12
+_ELLIPSOIDAL = ("ell", "elliss", "ellissoidica", "ellissoidiche", "ellissoide", "ellips", "ellipsoidal", "ellipsoid")
+_ORTHOMETRIC = ("orto", "ortom", "ortometrica", "geoidica", "slm", "ortho", "orthometric", "msl", "asl")
+
+
+def point_columns(is_geographic: bool = False, is_ellipsoidal: bool | None = None) -> tuple[Column, ...]:
+    """``POINT_COLUMNS`` for a list that may hold both degrees and metres, or both kinds of height: which to prefer."""
+
+    def preferring(column: Column, names: tuple[str, ...]) -> Column:
+        return replace(column, synonyms=tuple(dict.fromkeys((*names, *column.synonyms))))
+
+    x, y, z = X, Y, Z.optional()
+    if is_geographic:
+        x = preferring(x, ("longitudine", "longitude", "lon", "long"))
+        y = preferring(y, ("latitudine", "latitude", "lat"))
+    if is_ellipsoidal is not None:
+        kinds = _ELLIPSOIDAL if is_ellipsoidal else _ORTHOMETRIC
+        heights = ("quota", "h", "altezza", "z", "q", "alt", "")
+        z = preferring(z, tuple(name for kind in kinds for h in heights for name in (h + kind, kind + "height")))
+    return ID.optional(), x, y, z
+
+
+def check_heights(table: Table, is_ellipsoidal: bool) -> None:
+    """Warn where the heights that will be changed may be the wrong column, or of the other kind."""
+    layout = table.layout
+    position = layout.positions.get("z", len(layout.names))
+    if position >= len(layout.names):
+        return
+
+    def says(heading: str, kinds: tuple[str, ...]) -> bool:
+        return bool(set(fold(heading).replace("s l m", "slm").split()) & set(kinds))
+
+    name = layout.names[position]
+    wanted, other = (_ELLIPSOIDAL, _ORTHOMETRIC) if is_ellipsoidal else (_ORTHOMETRIC, _ELLIPSOIDAL)
+    rivals = [each for each in layout.names if each != name and (Z.rank(each) is not None or says(each, wanted))]
+    if says(name, other):
+        layout.warn(
+            tr(
+                "The heading '{name}' of {source} names another kind of height than the one being converted from. "
+                "Check the choice for heights (HEIGHTS) and the column (Z_FIELD).",
+                name=name,
+                source=layout.source,
+            )
+        )
+    elif not says(name, wanted) and (rivals := [each for each in rivals if not says(each, other)]):
+        layout.warn(
+            tr(
+                "The heights of {source} are read from '{name}', not from '{other}'. If that is wrong, choose the "
+                "column (Z_FIELD).",
+                source=layout.source,
+                name=name,
+                other=rivals[0],
+            )
+        )
 
 
 def settle_order(

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, LimitError
-from ..files import PathLike, detect_encoding
+from ..files import PathLike, detect_encoding, first_stray_line
 from ..i18n import tr
 from .columns import Column, bind, unique_names
 from .numbers import excerpt
@@ -23,6 +23,7 @@ __all__ = ["read_batches", "read_table", "table_of"]
 _SAMPLE_ROWS = 120
 _MAX_COLUMNS = 2000
 _TOTALS = ("total", "totale", "totali", "tot", "sum", "somma", "mean", "average", "media")
+_UNIT = re.compile(r"[(\[]?(?:m|mt|metri|m s\.?l\.?m|°|gradi|deg|-)\.?[)\]]?")
 _GUARDED = re.compile(r"'(?=\s*[-+=@])|=\"(?P<text>[^\"]*)\"$")
 
 
@@ -87,8 +88,18 @@ def read_batches(
         if first and first[0].lstrip('"').startswith("sep="):
             first[0] = "\n"
         rows = split_lines(chain(first, lines), separator, path.name)
-        if detect_encoding(path) == "cp1252":
+        encoding = detect_encoding(path)
+        if encoding == "cp1252":
             notes.append(tr("{source} is not Unicode, and is read as Windows-1252.", source=path.name))
+        elif encoding.startswith("utf-8") and (line := first_stray_line(path)):
+            warnings.append(
+                tr(
+                    "{source} is UTF-8, but some characters are not, the first on line {line}. Those are read as "
+                    "Windows-1252: check the accented names.",
+                    source=path.name,
+                    line=line,
+                )
+            )
     sample = list(islice(rows, _SAMPLE_ROWS))
     if not any(map(width, sample)):
         raise _no_rows(path.name)
@@ -134,6 +145,8 @@ def _layout(
             tr("{source} has more than {limit} columns. Keep those you need.", source=source, limit=_MAX_COLUMNS)
         )
     header, start = find_start(sample, columns, chosen)
+    if header is not None and start < len(sample) and _is_units(sample[start]):
+        start += 1
     body = [row for row in sample[start:] if width(row)]
     placed = None
     if header is None:
@@ -208,6 +221,12 @@ def _table(layout: Layout, rows: list[list[str]], first_number: int, separator: 
             )
         )
     return Table(layout, [_unguarded(cells) for cells in zip(*rows)], numbers, malformed)
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    """Whether a row only gives the units of the headings above it."""
+    cells = [cell.strip().lower() for cell in row if cell.strip()]
+    return len(cells) > 1 and all(map(_UNIT.fullmatch, cells))
 
 
 def _is_remark(row: Sequence[str], size: int) -> bool:

@@ -11,7 +11,7 @@ from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError, LimitError, SetupError
-from ..files import detect_encoding, reading
+from ..files import STRAY_BYTES, detect_encoding, reading
 from ..i18n import tr
 
 __all__ = ["BLANKS", "MAX_LINE_LENGTH", "SPREADSHEET_SUFFIXES", "read_lines", "read_sheet", "split_lines"]
@@ -32,7 +32,7 @@ _BINARY_FRACTION = re.compile(r"-?\d+\.\d+(?:[eE]-?\d+)?")
 
 def read_lines(path: Path) -> Iterator[str]:
     """The lines of a text file, whatever its encoding and line ends."""
-    with reading(path), path.open(encoding=detect_encoding(path)) as file:
+    with reading(path), path.open(encoding=detect_encoding(path), errors=STRAY_BYTES) as file:
         lines = iter(partial(file.readline, MAX_LINE_LENGTH + 1), "")
         count = 0
         while block := list(islice(lines, 256)):

@@ -1,0 +1,66 @@
+"""Coordinates whose minutes, seconds or hemisphere stand in columns of their own."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from .columns import fold
+
+__all__ = ["find_parts", "joined", "says_west"]
+
+_SAMPLE_ROWS = 200
+_DEGREES = re.compile(r"[-+]?\d{1,3}(?:\.0)? ?[°º]? ?[NSEWO]?")
+_SIXTIETHS = re.compile(r"[0-6]?\d(?:[.,]\d*)? ?(?:''|['′’\"″”])?")
+_SIDES = {"x": re.compile(r"e|w|o|est|east|ovest|west", re.I), "y": re.compile(r"n|s|nord|north|sud|south", re.I)}
+_UNSIGNED = re.compile(r"\d[\d\s.,:°º'′’\"″”]*")
+
+
+def _text(cell: Any) -> str:
+    return "" if cell is None else str(cell).strip()
+
+
+def _holds(cells: Sequence[Any], pattern: re.Pattern[str]) -> bool:
+    """Whether most of the filled cells are so: a faulty row must not change how the others are read."""
+    texts = [text for text in map(_text, cells[:_SAMPLE_ROWS]) if text]
+    return 2 * sum(bool(pattern.fullmatch(text)) for text in texts) > len(texts)
+
+
+def find_parts(cells: Sequence[Sequence[Any]], x: int, y: int) -> dict[str, tuple[list[int], int | None]]:
+    """For each axis, the columns of its degrees, minutes and seconds, and that of its hemisphere if it has one.
+
+    Minutes are looked for only where both coordinates are whole degrees.
+    """
+
+    def following(start: int) -> list[int]:
+        parts = [start]
+        for position in range(start + 1, min(start + 3, len(cells))):
+            if position in (x, y) or not _holds(cells[position], _SIXTIETHS):
+                break
+            parts.append(position)
+        return parts if start < len(cells) and _holds(cells[start], _DEGREES) else [start]
+
+    runs = {"x": following(x), "y": following(y)}
+    size = min(map(len, runs.values()))
+    found = {}
+    for axis, parts in runs.items():
+        beside = [at for at in (parts[size - 1] + 1, parts[0] - 1) if 0 <= at < len(cells) and parts[0] < len(cells)]
+        found[axis] = parts[:size], next((at for at in beside if _holds(cells[at], _SIDES[axis])), None)
+    return found
+
+
+def says_west(heading: str) -> bool:
+    """Whether a heading says that its longitudes are west, as ``Long. Ovest`` does and ``Long. E/O`` does not."""
+    words = set(fold(heading).split())
+    return bool(words & {"ovest", "west", "o", "w"}) and not words & {"est", "east", "e"}
+
+
+def joined(parts: Sequence[Any], side: Any) -> str:
+    """One angle from its cells. ``side`` serves only where they have no sign or letter of their own."""
+    texts = list(map(_text, parts))
+    if len(texts) > 1:
+        letter = texts[0][-1:] if texts[0][-1:].isalpha() else ""
+        numbers = [re.sub(r"(\.0)?[ °º'′’\"″”NSEWO]*$", "", text) or "?" for text in texts]
+        texts = ["".join(number + mark for number, mark in zip(numbers, "°'\"")) + letter]
+    return f"{texts[0]} {_text(side)}".strip() if _UNSIGNED.fullmatch(texts[0]) else texts[0]
