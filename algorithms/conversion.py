@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsCoordinateReferenceSystem
 
 from .. import core
+from ..core.errors import InputError
 from ..core.i18n import tr
 from . import parameters
 from .compat import definition
@@ -125,7 +126,13 @@ def read_grids(run: Run) -> core.datum.Grids | None:
     if not folder or (run.has("USUAL_GRIDS") and not run.flag("USUAL_GRIDS")):
         return None
     run.info(tr("Using the usual folder of grids, from the settings: {folder}", folder=folder))
-    return core.datum.Grids.from_path(folder)
+    advice = tr("The grids come from the usual folder, {folder}, set in Caposaldo's settings.", folder=folder)
+    if run.has("USUAL_GRIDS"):
+        advice += " " + tr("To do without them, turn off the usual folder in the advanced parameters (USUAL_GRIDS).")
+    try:
+        return core.datum.Grids.from_path(folder).with_advice(advice)
+    except InputError as error:
+        raise InputError(f"{error} {advice}") from error
 
 
 def operation(run: Run, source: Any, target: Any) -> core.datum.Operation:
@@ -134,6 +141,8 @@ def operation(run: Run, source: Any, target: Any) -> core.datum.Operation:
         definition(crs) if isinstance(crs, QgsCoordinateReferenceSystem) else crs for crs in (source, target)
     )
     has_heights = run.has("HEIGHTS")
+    if has_heights and run.is_set("GEOID") and not run.choice("HEIGHTS", [False, True, True, False]):
+        run.warn(tr("The geoid is not used: the choice for heights (HEIGHTS) asks for no orthometric ones."))
     chosen = core.datum.Operation.between(
         source,
         target,

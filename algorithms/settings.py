@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 from qgis.core import QgsSettings
 
 __all__ = ["GRID_FOLDER", "set_usual_grid_folder", "usual_grid_folder"]
@@ -22,4 +24,5 @@ def set_usual_grid_folder(folder: str) -> None:
         from processing.core.ProcessingConfig import ProcessingConfig
     except ImportError:
         return
-    ProcessingConfig.setSettingValue(GRID_FOLDER, folder)
+    with suppress(ValueError):  # It refuses a folder that is not there; a run says so, and how to go on.
+        ProcessingConfig.setSettingValue(GRID_FOLDER, folder)

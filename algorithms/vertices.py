@@ -5,33 +5,77 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsFieldConstraints,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+)
 
 from .. import core
 from ..core.errors import CoordinateError, InputError
 from ..core.i18n import tr
 from .run import Run
-from .sinks import Sink
+from .sinks import Sink, is_geopackage
+from .values import file_of
 
 __all__ = ["Move", "move_layer"]
 
 # Takes arrays x, y and z (None for a flat layer), and returns the same.
-Move = Callable[[Any, Any, Any], tuple[Any, Any, Any]]
+Move = Callable[..., tuple[Any, Any, Any]]
+_Moved = Callable[["core.wkb.Vertices"], tuple[Any, Any, Any]]
 
 
-def move_layer(run: Run, source: Any, crs: QgsCoordinateReferenceSystem | None, move: Move) -> int:
+def move_layer(
+    run: Run, source: Any, crs: QgsCoordinateReferenceSystem | None, move: Move, with_features: bool = False
+) -> int:
     """Write ``INPUT``'s ``source`` to ``OUTPUT`` with every vertex through ``move``; return the number of features.
 
-    A ``CoordinateError`` from ``move`` comes out naming the feature.
+    A ``CoordinateError`` from ``move`` comes out naming the feature. ``with_features`` gives ``move`` a fourth array,
+    which numbers the feature of each vertex.
     """
-    sink = run.sink("OUTPUT", {}, source.wkbType(), crs, after=source.fields())
+
+    def moved(vertices: core.wkb.Vertices) -> tuple[Any, Any, Any]:
+        return move(vertices.x, vertices.y, vertices.z, *[vertices.owner] * with_features)
+
+    repeats = run.call(_repeats_fid, run, source)
+    sink = run.sink("OUTPUT", {}, source.wkbType(), crs, after=source.fields(), repeats_rows=repeats)
+    if sink.path and sink.path.suffix.lower() in (".csv", ".xlsx", ".ods", ".dbf"):
+        run.warn(
+            tr(
+                "{path} is a table, and may hold no geometry. Save as GeoPackage, or use 'Convert a list of "
+                "coordinates' to have the coordinates in columns.",
+                path=sink.path.name,
+            )
+        )
     try:
         if table := _geopackage_table(run, source, sink):
-            return _copy_table(run, table, run.call(source.featureCount), sink, move)
-        return _stream_features(run, source, sink, move)
+            return _copy_table(run, table, run.call(source.featureCount), sink, moved)
+        return _stream_features(run, source, sink, moved)
     except CoordinateError as error:
         place = tr("{source}, feature {number}", source=run.call(source.sourceName), number=error.index)
         raise InputError(f"{place}: {error}") from error
+
+
+def _repeats_fid(run: Run, source: Any) -> bool:
+    """Whether a field called fid cannot be the key of the GeoPackage being written, as after layers are merged."""
+    fields = source.fields()
+    index = fields.lookupField("fid")
+    if index < 0 or not is_geopackage(str(run.value("OUTPUT"))):
+        return False
+    file = file_of(run.value("INPUT"), run.context)
+    is_unique = fields.at(index).constraints().constraints() & QgsFieldConstraints.Constraint.ConstraintUnique
+    if file and file[0].suffix.lower() == ".gpkg" and is_unique:
+        return False
+    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry).setSubsetOfAttributes([index])
+    last = 0
+    # Only rising numbers are taken for a key: that needs no memory, and keeps the rows in their order.
+    for feature in source.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks):
+        if not isinstance(feature[index], int) or feature[index] <= last:
+            return True
+        last = feature[index]
+    return False
 
 
 def _geopackage_table(run: Run, source: Any, sink: Sink) -> core.geopackage.SourceTable | None:
@@ -46,7 +90,7 @@ def _geopackage_table(run: Run, source: Any, sink: Sink) -> core.geopackage.Sour
     return None if any(name.lower() in ("fid", "geom") for name in table.fields if name != table.key) else table
 
 
-def _copy_table(run: Run, table: core.geopackage.SourceTable, total: int, sink: Sink, move: Move) -> int:
+def _copy_table(run: Run, table: core.geopackage.SourceTable, total: int, sink: Sink, move: _Moved) -> int:
     filler = sink.filler()
     for done in filler.copy(table, move):
         run.progress(done / max(total, done, 1))
@@ -55,13 +99,13 @@ def _copy_table(run: Run, table: core.geopackage.SourceTable, total: int, sink: 
     return filler.count
 
 
-def _stream_features(run: Run, source: Any, sink: Sink, move: Move) -> int:
+def _stream_features(run: Run, source: Any, sink: Sink, move: _Moved) -> int:
     count = 0
     for features in run.features(source):
         vertices = core.wkb.Vertices([bytes(feature.geometry().asWkb()) for feature in features])
         try:
             if len(vertices.x):
-                vertices.move(*move(vertices.x, vertices.y, vertices.z))
+                vertices.move(*move(vertices))
         except CoordinateError as error:
             raise CoordinateError(str(error), features[vertices.owner[error.index]].id()) from error
         for feature, blob in zip(features, vertices.blobs()):

@@ -82,6 +82,14 @@ def main(reference: Path) -> None:
     for name, side in (("west", lon < 14.94), ("east", lon >= 14.94)):
         median, high, worst = np.percentile(apart[on_land & side], [50, 95, 100])
         print(f"NadRoma40 less parameters, {name} of 15°: median {median:.1f}, 95% {high:.1f}, worst {worst:.0f} m")
+    for name, code in (("RER_MM_ETRS89_GPS7_K2.GSB", 6706), ("RER_MM_ED50_GPS7_K2.GSB", 4230)):
+        regional, national = (
+            datum.Operation.between(4265, code, grids).transform(lon[on_land], lat[on_land], strict=False)
+            for grids in (datum.Grids.from_path(reference / "grids" / "ntv2" / name), globo)
+        )
+        apart = plain.target.geod.inv(regional.x, regional.y, national.x, national.y)[2]
+        figures = [value for route in (0, 1) for value in np.percentile(apart[regional.route == route], [95, 100])]
+        print(f"| `{name}` | " + " | ".join(f"{value:.1f} m" for value in figures) + " |")
 
 
 if __name__ == "__main__":

@@ -54,10 +54,11 @@ class ConvertLayer(Algorithm):
         operation = conversion.operation(run, conversion.source_crs(run, source.sourceCrs()), target)
         tally = core.datum.Tally(operation)
 
-        def move(x: Any, y: Any, z: Any) -> tuple[Any, Any, Any]:
-            result = operation.transform(x, y, z)
+        def move(x: Any, y: Any, z: Any, features: Any) -> tuple[Any, Any, Any]:
+            result = operation.transform(x, y, z, features=features)
             tally.add(result)
             return result.x, result.y, result.z
 
-        run.info(tr("Features converted: {count}.", count=move_layer(run, source, target, move)))
+        count = move_layer(run, source, target, move, with_features=True)
+        run.info(tr("Features converted: {count}.", count=count))
         return conversion.results(run, tally)

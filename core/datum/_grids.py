@@ -73,6 +73,8 @@ class Grids:
     """Why a point may be outside the grids though it is within their rectangles."""
     igm: IgmMethods | None = field(repr=False)
     _legs: tuple[Leg, ...] = field(repr=False)
+    advice: str = field(default="", repr=False)
+    """What to add when the grids stop a run: where they came from, and how to do without them."""
 
     @staticmethod
     def from_path(path: PathLike) -> Grids:
@@ -81,6 +83,10 @@ class Grids:
             raise InputError(tr("The path of the grids is empty. Choose a file or a folder."))
         root = Path(path).expanduser().absolute()
         return _load(root, list_grids(root), cache_folder(), language())
+
+    def with_advice(self, advice: str) -> Grids:
+        """The same grids, with :attr:`advice`."""
+        return dataclasses.replace(self, advice=advice)
 
     @property
     def contents(self) -> str:
@@ -161,7 +167,7 @@ def _ntv2_legs(methods: Sequence[Ntv2Method]) -> list[Leg]:
     legs: list[Leg] = []
     alike: dict[tuple[Datum | None, Datum | None], list[Leg]] = {}
     for method in sorted(methods, key=rank):
-        if method.caveat:
+        if method.caveat or len(method.legs) > 1:
             legs += method.legs
         else:
             alike.setdefault((method.legs[0].source, method.legs[0].target), []).extend(method.legs)

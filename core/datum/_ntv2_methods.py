@@ -19,7 +19,7 @@ from ._datums import SECOND_M, TYPICAL_SHIFTS, Datum
 from ._ntv2 import Ntv2, Subgrid, ntv2_bytes, read_ntv2
 from ._parameters import helmert_leg
 from ._pipeline import TO_DEGREES, TO_RADIANS, run
-from ._regions import ITALY_BOUNDS, Ground, Region, zone_code, zones_at
+from ._regions import ITALY_BOUNDS, Ground, Region, inside, zone_code, zones_at
 from ._route import Area, Box, Cells, InZones, Leg, shift_step
 
 __all__ = ["ForeignGridError", "Ntv2Method", "ntv2_method"]
@@ -45,6 +45,14 @@ _IGM_ACCURACY_M = {
 _GLOBO_SOUND = Box(5.0, 34.0, 14.94, 48.0)
 _GLOBO_NORTH = Box(5.0, 41.5, 14.94, 48.0)
 _GLOBO_DOUBT_M = {Datum.ROMA40: 10.0, Datum.ED50: 20.0}
+# Emilia-Romagna, with some kilometres to spare.
+_RER_REGION = (
+    *((9.12, 44.55), (9.2, 45.0), (9.5, 45.2), (10.1, 45.15), (10.6, 45.03), (11.4, 45.05), (12.3, 45.05)),
+    *((12.45, 44.8), (12.42, 44.3), (12.85, 43.98), (12.7, 43.76), (12.1, 43.66), (11.65, 43.8), (11.5, 44.05)),
+    *((10.6, 44.03), (10.0, 44.35), (9.45, 44.33)),
+)
+_RER_CELL_DEG = 0.02
+_RER_OUTSIDE_M = 5.0
 
 
 class ForeignGridError(InputError):
@@ -196,6 +204,18 @@ def _globo_legs(leg: Leg, subgrid: Subgrid, source: Datum) -> tuple[Leg, ...]:
     )
 
 
+def _emilia_romagna_legs(leg: Leg, box: Box) -> tuple[Leg, ...]:
+    """The region's grids fill a rectangle from Milan to Siena, but were fitted on marks within the region."""
+    lon, lat = (np.arange(*ends, _RER_CELL_DEG) for ends in ((box.west, box.east), (box.south, box.north)))
+    mask = inside(_RER_REGION, lon + _RER_CELL_DEG / 2, lat + _RER_CELL_DEG / 2)
+    region = Cells(box.south, box.west, _RER_CELL_DEG, _RER_CELL_DEG, mask)
+    warning = tr("Emilia-Romagna's grids were not made for places outside the region, where they can stray by metres.")
+    return (
+        dataclasses.replace(leg, areas=(*leg.areas, region)),
+        dataclasses.replace(leg, accuracy_m=_RER_OUTSIDE_M, warnings=(*leg.warnings, warning)),
+    )
+
+
 def ntv2_method(path: Path) -> Ntv2Method:
     """Read an NTv2 file, and compile it into one that PROJ reads."""
     grid = read_ntv2(path)
@@ -248,4 +268,5 @@ def ntv2_method(path: Path) -> Ntv2Method:
         return Ntv2Method(_globo_legs(leg, cleaned[0], source), boxes, tuple(notes), caveat)
     leg = dataclasses.replace(leg, accuracy_m=_accuracy_m(path, grid, {source, target}, notes))
     caveat = tr("Parts of {name} hold no shifts, and are left out.", name=path.name) if holes else ""
-    return Ntv2Method((leg,), boxes, tuple(notes), caveat)
+    legs = _emilia_romagna_legs(leg, Box.around(boxes)) if grid.version.startswith("RER_") else (leg,)
+    return Ntv2Method(legs, boxes, tuple(notes), caveat)

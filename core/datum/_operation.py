@@ -20,7 +20,7 @@ from ._grids import Grids
 from ._pipeline import TO_DEGREES, Steps, run, run_point
 from ._planner import Request, plan
 from ._plausibility import SUSPECT_SIZE, Judge, place_of
-from ._regions import FAR, land_zone_at, zones_at
+from ._regions import FAR, Ground, Region, is_on_land, land_zone_at, zone_code, zones_at
 from ._result import Result
 from ._route import Route
 from ._system import CrsLike, ReferenceSystem, as_arrays
@@ -105,8 +105,19 @@ class Operation:
         """The way back, through the same grids."""
         return _operation(self._request.reversed(), language())
 
-    def transform(self, x: ArrayLike, y: ArrayLike, z: ArrayLike | None = None, strict: bool = True) -> Result:
-        """Convert numbers or arrays. A refused point raises ``CoordinateError``, or without ``strict`` becomes NaN."""
+    def transform(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        z: ArrayLike | None = None,
+        strict: bool = True,
+        features: ArrayLike | None = None,
+    ) -> Result:
+        """Convert numbers or arrays. A refused point raises ``CoordinateError``, or without ``strict`` becomes NaN.
+
+        ``features`` numbers, in rising order, the feature that each point is a vertex of. A feature that reaches
+        Italy may then have vertices abroad.
+        """
         if z is None and self.needs_z:
             raise InputError(
                 tr("The points have no height (Z), which this conversion needs. Give heights, or choose to keep them.")
@@ -120,14 +131,25 @@ class Operation:
         converted = [np.empty(values.size) for values in moving]
         route = np.empty(points[0].size, dtype=np.int16)
 
-        doubts: list[int] = []
+        counts: list[tuple[int, int, int]] = [(0, 0, 0)]
 
         def work(batch: slice) -> None:
             inputs, outputs = ([values[batch] for values in arrays] for arrays in (moving, converted))
-            doubts.append(self._convert(inputs, outputs, route[batch]))
+            counts.append(self._convert(inputs, outputs, route[batch]))
 
         for_each_batch(route.size, work)
         refused = np.flatnonzero(route < 0)
+        far_vertices = 0
+        if refused.size and features is not None:
+            with np.errstate(all="ignore"):
+                far = self._judge.reaching(points[0], points[1], np.ravel(features), refused)
+            again, taken = [np.empty(far.size) for _ in moving], route[far]
+            if far.size:
+                self._convert([values[far] for values in moving], again, taken, is_trusted=True)
+            for values, more in zip((*converted, route), (*again, taken)):
+                values[far] = more
+            refused, far_vertices = np.flatnonzero(route < 0), int(np.count_nonzero(taken >= 0))
+        zone_doubts, swap_doubts, off_land = map(sum, zip(*counts))
         converted += [values.copy() for values in points[len(moving) :]]
         if refused.size:
             for values in converted:
@@ -142,7 +164,10 @@ class Operation:
             self,
             refused,
             refused_points,
-            sum(doubts),
+            zone_doubts,
+            swap_doubts,
+            off_land + far_vertices,
+            far_vertices,
         )
         if strict and refused.size:
             message = result.problem(refused[0])
@@ -214,23 +239,31 @@ class Operation:
                     return Result(new_x, new_y, z, np.array(index, np.int16).reshape(shape)[()], self, _NONE, ())
         return None
 
-    def _locate(self, points: list[Floats]) -> tuple[tuple[Floats, ...], tuple[Floats, Floats], Zones, Mask]:
+    def _locate(
+        self, points: list[Floats], is_trusted: bool = False
+    ) -> tuple[tuple[Floats, ...], tuple[Floats, Floats], Zones, Mask]:
         """Degrees on the source datum, the approximate place on ETRF2000, its zone, and whether it is plausible."""
         geographic = run(self._first_steps, *points)
         place = place_of(self.source.datum, geographic[0], geographic[1])
         zones = zones_at(*place)
-        accepted = self._judge.accepts(points[0], points[1], geographic[0], geographic[1], zones)
+        if is_trusted:
+            zones[zones == FAR] = zone_code(Region.MAINLAND, Ground.OFF)
+            accepted = np.ones(zones.shape, dtype=bool)
+        else:
+            accepted = self._judge.accepts(points[0], points[1], geographic[0], geographic[1], zones)
         if self.needs_z:
             is_height = self.heights is not Heights.KEEP
             low, high = _HEIGHT_RANGE_M if is_height else (_DEEPEST_GEOCENTRIC_M, math.inf)
             accepted &= (geographic[2] >= low) & (geographic[2] <= high)
         return geographic, place, zones, accepted
 
-    def _convert(self, points: list[Floats], converted: list[Floats], taken: RouteIndexes) -> int:
-        """Fill ``converted`` and ``taken`` for one batch, and count the converted points whose zone is in doubt."""
+    def _convert(
+        self, points: list[Floats], converted: list[Floats], taken: RouteIndexes, is_trusted: bool = False
+    ) -> tuple[int, int, int]:
+        """Fill ``converted`` and ``taken`` for one batch. Count the doubts of zone and of axes, and points off land."""
         taken.fill(-1)
         with np.errstate(all="ignore"):
-            geographic, place, zones, pending = self._locate(points)
+            geographic, place, zones, pending = self._locate(points, is_trusted)
             for index, route in enumerate(self.routes):
                 if not pending.any():
                     break
@@ -250,7 +283,16 @@ class Operation:
                 done = np.isfinite(sum(moved[1:], moved[0]))
                 taken[chosen] = np.where(done, index, -1)
                 pending[chosen] = ~done
-            return int(np.count_nonzero(self._judge.doubts(points[0], points[1], zones) & (taken >= 0)))
+            off = np.flatnonzero(~is_on_land(zones) & (taken >= 0))
+            if not off.size:
+                return 0, 0, 0
+            doubted = (points[0][off], points[1][off], zones[off])
+            judge = self._judge
+            return (
+                int(judge.doubts(*doubted).sum()),
+                int(judge.swap_doubts(*doubted).sum()),
+                off.size * judge.italy_only,
+            )
 
 
 @functools.lru_cache(maxsize=64)

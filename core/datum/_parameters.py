@@ -80,8 +80,8 @@ def _on_ground(leg: Leg, region: Region, ground: Ground) -> Leg:
     else:
         name = tr("{method}, at sea or abroad", method=leg.name)
         warning = tr(
-            "The parameters for {region} were not made for the open sea or for other countries. If the data should "
-            "be on Italian soil, the source CRS is wrong: check its zone.",
+            "The parameters for {region} were not made for the open sea or for other countries, where the error can "
+            "exceed the stated accuracy.",
             region=region.label,
         )
     return dataclasses.replace(leg, name=name, warnings=(warning,), accuracy_m=max(leg.accuracy_m, _OFFSHORE_M))

@@ -66,19 +66,22 @@ class Request:
                 caveats.append(tr("It may instead be outside the geoid {geoid}.", geoid=self.geoid.name))
             elif self.grids.geoids and self.heights in (Heights.TO_ORTHOMETRIC, Heights.TO_ELLIPSOIDAL):
                 caveats.append(tr("Heights need the geoid of an IGM file, which covers less than its shifts."))
-            return " ".join([outside, *caveats])
+            return " ".join([outside, *caveats, self.grids.advice]).strip()
         if self.geoid:
             return tr(
                 "{point} is outside the geoid {geoid}. Choose a geoid that covers it.",
                 point=point,
                 geoid=self.geoid.name,
             )
-        return tr(
+        outside = tr(
             "{point} is outside the area where {source} can be converted to {target}. Check both CRSs.",
             point=point,
             source=self.source.label,
             target=self.target.label,
         )
+        if self.fallback or self.is_one_datum or (self.source.datum and self.target.datum):
+            return outside
+        return outside + " " + tr("To use the foreign datum's parameters there too, allow the fallback (FALLBACK).")
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,8 @@ def _italian_chains(request: Request, warnings: list[str]) -> list[tuple[Chain, 
             warnings.append(mismatch + " " + tr("The two frames, up to 0.3 m apart, were taken as equal."))
             return [((frames_taken_as_equal(source, target),), False)]
         if not request.fallback:
-            raise InputError(mismatch + " " + tr("Choose grids for these datums, or none to use EPSG's parameters."))
+            advice = request.grids.advice or tr("Choose grids for these datums, or none to use EPSG's parameters.")
+            raise InputError(f"{mismatch} {advice}")
         warnings.append(mismatch)
     return chains + [(chain, True) for chain in parameters if request.fallback]
 
@@ -240,12 +244,11 @@ def plan(request: Request) -> Plan:
         for stage in height_stages(source, target, heights, chain, request.grids, request.geoid, request.fallback)
     )
     if not routes:
-        raise InputError(
-            tr(
-                "Grids give no ellipsoidal heights on Roma40 or ED50. Choose orthometric heights for that side, or "
-                "keep the heights."
-            )
+        refusal = tr(
+            "Grids give no ellipsoidal heights on Roma40 or ED50. Choose orthometric heights for that side, or "
+            "keep the heights."
         )
+        raise InputError(f"{refusal} {request.grids.advice if request.grids else ''}".strip())
     _remarks(request, notes, warnings)
     italy_only = any(
         system.datum and (system.datum_name in _NATIONAL or (system.datum is Datum.ED50 and not request.is_one_datum))

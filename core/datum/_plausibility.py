@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..i18n import tr
-from ._arrays import Floats, Mask, Zones
+from ._arrays import Floats, Indexes, Mask, Zones
 from ._datums import MONTE_MARIO_DEG, TYPICAL_SHIFTS, Datum
-from ._regions import FAR, is_on_land, zones_at
+from ._regions import FAR, ITALY_BOUNDS, is_on_land, zones_at
 from ._route import Box
 from ._system import ReferenceSystem
 
@@ -22,6 +22,9 @@ SUSPECT_SIZE = 1.0e7
 # How far a projection is commonly stretched past its area of use: all of Italy is published in zone 32.
 _STRETCH_DEG = 7.0
 _WEST_ZONE, _EAST_ZONE = Box(6.0, 35.0, 12.6, 48.0), Box(11.8, 35.0, 19.0, 48.0)
+# How far a feature that reaches Italy may go: from Paris to Belgrade, and from Tripoli to Prague.
+_REACH = Box(2.0, 32.0, 22.0, 51.0)
+_REACH_SAMPLES = 15
 
 
 def place_of(datum: Datum | None, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
@@ -108,6 +111,43 @@ class Judge:
             off = np.flatnonzero(~is_on_land(zones) & (zones != FAR))
             doubted[off] = self._in_other_utm_zone(x[off], y[off])
         return doubted
+
+    def swap_doubts(self, x: Floats, y: Floats, zones: Zones) -> Mask:
+        """Which points lie far from Italy, and would be on its soil with longitude and latitude swapped."""
+        doubted = np.zeros(x.shape, dtype=bool)
+        if self.source.is_geographic and not self.italy_only:
+            far = np.flatnonzero(zones == FAR)
+            doubted[far] = is_on_land(zones_at(y[far], x[far]))
+        return doubted
+
+    def reaching(self, x: Floats, y: Floats, features: Indexes, refused: Indexes) -> Indexes:
+        """Those of the ``refused`` vertices that their feature bears out: a border, a frame round Italy, a road abroad.
+
+        ``features`` numbers the feature of each vertex, and never decreases.
+        """
+        borne_out = [refused[:0]]
+        for feature in () if self.source.is_geocentric else np.unique(features[refused]):
+            whole = slice(*np.searchsorted(features, (feature, feature + 1)))
+            doubted = refused[slice(*np.searchsorted(refused, (whole.start, whole.stop)))]
+            if not self._reaches_italy(x[whole], y[whole], doubted - whole.start):
+                break  # The run stops at this feature.
+            borne_out.append(doubted)
+        return np.concatenate(borne_out)
+
+    def _reaches_italy(self, x: Floats, y: Floats, doubted: Indexes) -> bool:
+        lon, lat = self.source.to_geographic(x, y)
+        if not (_REACH.holds(lon, lat) & (np.maximum(np.abs(x), np.abs(y)) < SUSPECT_SIZE)).all():
+            return False
+        on_land = is_on_land(zones_at(lon, lat))
+        lattice = np.meshgrid(*(np.linspace(axis.min(), axis.max(), _REACH_SAMPLES) for axis in (lon, lat)))
+        if not (on_land.any() or is_on_land(zones_at(*lattice)).any()):
+            return False
+        slips = [slipped for slipped, _ in self._slips(x, y)]
+        beyond = doubted[~Box(*ITALY_BOUNDS).holds(lon[doubted], lat[doubted])]
+        if any(slipped[beyond].any() for slipped in slips):
+            return False
+        slips += [self._in_other_utm_zone(x, y)] if self._utm_zone else []
+        return all(slipped.mean() <= max(0.5, on_land.mean()) for slipped in slips)
 
     def _in_other_utm_zone(self, x: Floats, y: Floats) -> Mask:
         """Which points would be on Italian soil in a UTM zone that is not the source's."""
@@ -205,4 +245,7 @@ class Judge:
         else:
             finding = tr("The coordinates {x:.12g}, {y:.12g} cannot be in {crs}.", **point)
         causes = (advice for slipped, advice in self._guesses(np.array([x]), np.array([y])) if slipped[0])
-        return finding + " " + next(causes, tr("Check the source CRS and the values."))
+        cause = next(causes, tr("Check the source CRS and the values."))
+        if self.italy_only and _REACH.holds(np.array(lon), np.array(lat)):
+            cause += " " + tr("Places that truly lie abroad can be converted between ETRS89 and WGS84 CRSs.")
+        return f"{finding} {cause}"

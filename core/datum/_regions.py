@@ -16,7 +16,7 @@ import numpy as np
 from ..i18n import tr
 from ._arrays import Floats, Mask, Zones
 
-__all__ = ["FAR", "ITALY_BOUNDS", "Ground", "Region", "is_on_land", "land_zone_at", "zone_code", "zones_at"]
+__all__ = ["FAR", "ITALY_BOUNDS", "Ground", "Region", "inside", "is_on_land", "land_zone_at", "zone_code", "zones_at"]
 
 _Ring = Sequence[tuple[float, float]]
 
@@ -120,7 +120,7 @@ def zone_code(region: Region, ground: Ground) -> int:
     return 4 * region + ground
 
 
-def _inside(ring: _Ring, lon: Floats, lat: Floats) -> Mask:
+def inside(ring: _Ring, lon: Floats, lat: Floats) -> Mask:
     """Which cells of the map have their centre in a ring, by counting the edges crossed along each row."""
     crossings = np.zeros((lat.size, lon.size + 1), dtype=bool)
     for (x1, y1), (x2, y2) in zip(ring, [*ring[1:], ring[0]]):
@@ -141,13 +141,13 @@ def _map() -> Zones:
             outlines.setdefault(row["outline"], []).append((float(row["lon"]), float(row["lat"])))
     zones = np.full((lat.size, lon.size), Ground.OFF, dtype=np.uint8)
     for ring in outlines.values():
-        zones[_inside(ring, lon, lat)] = Ground.MAIN
+        zones[inside(ring, lon, lat)] = Ground.MAIN
     for x, y, radius in _SMALL_ISLANDS:
         rows = slice(*np.searchsorted(lat, (y - radius, y + radius)))
         zones[rows][np.hypot((lon - x) * np.cos(np.radians(y)), lat[rows, None] - y) < radius] = Ground.ISLAND
     for region, waters in _WATERS.items():
-        zones[_inside(waters, lon, lat)] += 4 * region
-    zones[~_inside(_NEAR, lon, lat)] = FAR
+        zones[inside(waters, lon, lat)] += 4 * region
+    zones[~inside(_NEAR, lon, lat)] = FAR
     return np.pad(zones, 1, constant_values=FAR)
 
 

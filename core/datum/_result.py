@@ -31,6 +31,12 @@ class Result:
     _refused_points: tuple[Floats, ...] = field(repr=False)
     zone_doubts: int = 0
     """How many points lie at sea or abroad, and would be on Italian soil in the other UTM zone."""
+    swap_doubts: int = 0
+    """How many lie far from Italy, and would be on its soil with longitude and latitude swapped."""
+    off_land: int = 0
+    """How many lie at sea or abroad, where an Italian datum is at one end."""
+    far_vertices: int = 0
+    """How many would have been refused, but for being vertices of a feature that reaches Italy."""
 
     @property
     def accuracy_m(self) -> Floats:
@@ -51,12 +57,15 @@ class Tally:
     def __init__(self, operation: Operation) -> None:
         self.operation = operation
         self._counts = np.zeros(len(operation.routes), dtype=np.int64)
-        self._zone_doubts = 0
+        self._zone_doubts = self._swap_doubts = self._off_land = self._far_vertices = 0
 
     def add(self, result: Result) -> None:
         """Count the points of ``result`` that were converted."""
         self._counts += np.bincount(np.ravel(result.route) + 1, minlength=self._counts.size + 1)[1:]
         self._zone_doubts += result.zone_doubts
+        self._swap_doubts += result.swap_doubts
+        self._off_land += result.off_land
+        self._far_vertices += result.far_vertices
 
     @property
     def used(self) -> list[tuple[Route, int]]:
@@ -100,6 +109,23 @@ class Tally:
                     "Points at sea or abroad that would be on Italian soil in the other UTM zone: {count}. Check the "
                     "zone of the source CRS.",
                     count=self._zone_doubts,
+                )
+            )
+        elif self._off_land and self._off_land == self._counts.sum() and any(route.warning for route in self._routes):
+            warnings.append(tr("No point lies on Italian soil. If some should, check the source CRS and its zone."))
+        if self._swap_doubts:
+            warnings.append(
+                tr(
+                    "Points far from Italy that would be on its soil with longitude and latitude swapped: {count}. "
+                    "Check that x is the longitude.",
+                    count=self._swap_doubts,
+                )
+            )
+        if self._far_vertices:
+            warnings.append(
+                tr(
+                    "Vertices well outside Italy, converted because their feature reaches it: {count}.",
+                    count=self._far_vertices,
                 )
             )
         fallen = [(route, count) for route, count in self.used if route.is_fallback]

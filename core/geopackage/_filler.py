@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import CoordinateError, InputError, OutputError
 from ..i18n import tr
+from ..wkb import Vertices
 from ._blobs import point_blobs, read_blobs, stamp
 from ._rtree import PackedIndex, quoted
 from ._source import SourceTable, columns_of, uri
@@ -63,8 +64,8 @@ class Filler:
             self._add_boxes(ids, np.column_stack([x, x, y, y]))
         self.count += len(x)
 
-    def copy(self, source: SourceTable, move: Callable[[Any, Any, Any], tuple[Any, Any, Any]]) -> Iterator[int]:
-        """Copy ``source`` with its vertices through ``move``, yielding the rows done so far after each batch.
+    def copy(self, source: SourceTable, move: Callable[[Vertices], tuple[Any, Any, Any]]) -> Iterator[int]:
+        """Copy ``source``, with new x, y and z from ``move``, yielding the rows done so far after each batch.
 
         Attributes never leave SQLite. The ``index`` of a ``CoordinateError`` from here is the feature's id.
         """
@@ -92,7 +93,7 @@ class Filler:
                 raise CoordinateError(str(error), next(key for key, blob in rows if _is_damaged(blob))) from error
             try:
                 places = (vertices.x, vertices.y, vertices.z)
-                owners, boxes = stamp(vertices, self._srs_id, *(move(*places) if len(vertices.x) else places))
+                owners, boxes = stamp(vertices, self._srs_id, *(move(vertices) if len(vertices.x) else places))
             except CoordinateError as error:
                 raise CoordinateError(str(error), ids[vertices.owner[error.index]], error.count) from error
             moved.clear()
