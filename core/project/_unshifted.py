@@ -25,6 +25,6 @@ def unshifted_error_m(source: str, target: str, given: tuple[float, float], draw
         right = Operation.between(start, end).transform(*given)
     except InputError:
         return 0.0
-    place = [float(angle) for angle in end.to_geographic(*drawn)]
-    error_m = float(end.geod.inv(*place, *map(float, end.to_geographic(right.x, right.y)))[2])
+    lon, lat = end.to_geographic([drawn[0], float(right.x)], [drawn[1], float(right.y)])
+    error_m = float(end.geod.line_length(lon, lat))
     return error_m if error_m > _SHIFTED_M else 0.0

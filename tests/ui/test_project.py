@@ -19,8 +19,8 @@ from project_support import (
     rest,
     set_crs,
 )
+from qgis.core import Qgis, QgsLayoutItemMap, QgsPointLocator, QgsPointXY, QgsPrintLayout, QgsProject, QgsVectorLayer
 from qgis.core import QgsCoordinateReferenceSystem as Crs
-from qgis.core import QgsLayoutItemMap, QgsPointLocator, QgsPointXY, QgsPrintLayout, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
 
@@ -119,6 +119,7 @@ def test_the_bar_offers_it_once_and_its_button_does_it(desktop, iface, keeper, u
     rest(desktop)
     assert math.dist(placed(iface, layer), VERTO) < 0.002
     assert "Accuracy: 0.1 m" in keeper.dialog.text.toPlainText() and messages(iface) == ""
+    assert ("may leave features out" in keeper.dialog.text.toPlainText()) == (Qgis.QGIS_VERSION_INT >= 34000)
     QTest.keyClick(keeper.dialog, Qt.Key.Key_Return)
     assert not keeper.dialog.isVisible() and math.dist(placed(iface, layer), VERTO) < 0.002
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from html import escape
 
+from qgis.core import Qgis
 from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
 from ...algorithms.compat import qgis_crs
@@ -15,6 +16,8 @@ from .plan import Line, Outcome
 __all__ = ["ReportDialog"]
 
 _LAYERS_NAMED = 12
+# It asks a layer only for the box around those parts of the view's edge that a grid can transform.
+_CLIPS_AT_GRID_EDGE = Qgis.QGIS_VERSION_INT >= 34000
 
 
 class ReportDialog(QDialog):
@@ -82,6 +85,12 @@ def _report(outcome: Outcome) -> str:
         parts.append(_paragraph(tr("No layer needs a change of datum at present.")))
     for line in outcome.lines:
         parts += _section(line)
+    if _CLIPS_AT_GRID_EDGE and any(line.entry and line.entry.files for line in outcome.lines):
+        edge = tr(
+            "This version of QGIS may leave features out while the edge of the view crosses the edge of the grids. "
+            "Zoom in or out to see them all, and check a layout before you print it."
+        )
+        parts.append(_warning(edge))
     notes = dict.fromkeys(note for line in outcome.lines if line.entry for note in line.choice.notes)
     closing = tr("Layers added later, and a new CRS for the project, are followed. Save the project to keep this.")
     return "".join([*parts, "<hr>", *map(_paragraph, (*notes, closing))])
