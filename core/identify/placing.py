@@ -10,13 +10,13 @@ import numpy as np
 from ..datum import ReferenceSystem
 from ..frames import to_geographic
 from ..i18n import tr
-from .regions import nearest_regions
+from .regions import OUTLINE_KM, nearest_regions
 from .systems import Family
 
 __all__ = ["LAND_KM", "OFFSHORE_KM", "Placing", "locate", "place"]
 
 # The outlines are good to about the first; Italy's waters and its neighbours' borderlands reach the last.
-LAND_KM = 4.0
+LAND_KM = OUTLINE_KM
 _COAST_KM = 25.0
 OFFSHORE_KM = 150.0
 _LEAST_SHARE = 0.2

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-__all__ = ["nearest_regions", "region_outlines"]
+__all__ = ["OUTLINE_KM", "nearest_regions", "region_outlines"]
 
+OUTLINE_KM = 4.0
 _KM_PER_DEGREE = 111.2
 # Beyond this box no system is worth a second look.
 _BOX = (2.0, 32.0, 23.0, 50.0)
@@ -26,7 +27,13 @@ def _outlines() -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
 
 
 def nearest_regions(longitude: np.ndarray, latitude: np.ndarray) -> tuple[list[str], np.ndarray]:
-    """For a few hundred points at most: the nearest region, and its distance in km (0 inside, inf if far away)."""
+    """For a few hundred points at most: the nearest region, and its distance in km (0 inside, inf if far away).
+
+    A lone point that may be on either side of a border gets both names.
+
+    >>> nearest_regions(np.array([8.7031]), np.array([45.7128]))[0]
+    ['Lombardia/Piemonte']
+    """
     names, starts, ends, firsts = _outlines()
     regions, distances = [""] * len(longitude), np.full(len(longitude), np.inf)
     close = (longitude > _BOX[0]) & (latitude > _BOX[1]) & (longitude < _BOX[2]) & (latitude < _BOX[3])
@@ -40,6 +47,8 @@ def nearest_regions(longitude: np.ndarray, latitude: np.ndarray) -> tuple[list[s
         crosses = ((y > 0) != (ends[:, 1] > latitude[index])) & ((x * dy - y * dx) * dy > 0)
         to_rings[np.add.reduceat(crosses.astype(int), firsts) % 2 == 1] = 0
         regions[index], distances[index] = names[int(to_rings.argmin())], to_rings.min()
+        if len(longitude) == 1 and distances[index] == 0:
+            regions[index] = "/".join(sorted({names[ring] for ring in np.flatnonzero(to_rings < OUTLINE_KM)}))
     return regions, distances
 
 
