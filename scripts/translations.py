@@ -27,6 +27,8 @@ SHARED_WITH = {
     "least_squares": "survey",
     "algorithms/datum/convertlayer.py": "common",
     "algorithms/datum/convertlist.py": "common",
+    "algorithms/series.py": "sheets",
+    "algorithms/warping.py": "raster",
 }
 HEADER = 'msgid ""\nmsgstr ""\n"Language: it\\n"\n"Content-Type: text/plain; charset=UTF-8\\n"\n\n'
 

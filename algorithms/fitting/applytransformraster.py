@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from ... import core
 from ...core.i18n import tr
 from .. import parameters
 from ..base import Algorithm, Run
-from ..raster._shared import resampling_parameters
+from ..warping import resampling_parameters, write_warped
 from ._applying import application_outputs, area_help, finish, saved_application, saved_transformation
 
 __all__ = ["ApplyTransformRaster"]
@@ -43,13 +44,5 @@ class ApplyTransformRaster(Algorithm):
     def execute(self, run: Run) -> dict[str, Any]:
         path, crs = run.raster()
         application = saved_application(run, crs)
-        warped = application.transform_raster(
-            core.raster.Raster.from_path(path),
-            run.destination("OUTPUT") or "",
-            resampling=run.choice("RESAMPLING", core.raster.Resampling),
-            pixel_size=run.optional_number("PIXEL_SIZE") or None,
-            progress=run.progress,
-        )
-        run.info(*warped.notes)
-        run.warn(*warped.warnings)
+        write_warped(run, partial(application.transform_raster, core.raster.Raster.from_path(path)))
         return finish(run, application)

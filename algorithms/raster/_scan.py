@@ -11,7 +11,7 @@ from ...core.errors import CaposaldoError
 from ...core.i18n import tr
 from .. import parameters
 from ..base import Algorithm, Run
-from ._shared import write_warped
+from ..warping import write_warped
 
 __all__ = ["ScanAlgorithm"]
 
@@ -46,10 +46,10 @@ class ScanAlgorithm(Algorithm):
         """Write ``WORLD_FILE`` and ``OUTPUT``, both or neither. Call it last."""
         world_file, output = run.destination("WORLD_FILE"), run.destination("OUTPUT")
         if world_file is None:
-            write_warped(run, job)
+            write_warped(run, job.warp)
             return
         with core.raster.staged_world_file(job.raster, world_file, placement(), job.crs) as outcome:
-            write_warped(run, job)
+            write_warped(run, job.warp)
         run.info(*outcome.notes)
         run.warn(*outcome.warnings)
         if output and world_file.with_suffix("") == output.with_suffix(""):

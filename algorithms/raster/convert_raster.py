@@ -9,7 +9,7 @@ from ...core.i18n import tr
 from .. import conversion, parameters
 from ..base import Algorithm, Run
 from ..compat import qgis_crs
-from ._shared import resampling_parameters, write_warped
+from ..warping import resampling_parameters, write_warped
 
 __all__ = ["ConvertRaster"]
 
@@ -57,5 +57,5 @@ class ConvertRaster(Algorithm):
         results = conversion.results(run, job.tally)
         run.info(*job.notes)
         run.warn(*job.warnings)
-        write_warped(run, job)
+        write_warped(run, job.warp)
         return results

@@ -11,8 +11,8 @@ from .. import conversion, parameters, shapes, styles
 from ..base import Run
 from ..compat import field, qgis_crs
 from ..values import file_of
+from ..warping import resampling_parameters
 from ._scan import ScanAlgorithm
-from ._shared import resampling_parameters
 
 __all__ = ["GeoreferenceScan"]
 

@@ -9,9 +9,9 @@ from ... import core
 from ...core.i18n import tr
 from .. import conversion, parameters
 from ..base import Run
-from ..sheets._shared import series_parameter
+from ..series import series_parameter
+from ..warping import resampling_parameters
 from ._scan import ScanAlgorithm
-from ._shared import resampling_parameters
 
 __all__ = ["GeoreferenceSheet"]
 

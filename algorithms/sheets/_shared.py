@@ -8,28 +8,11 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ... import core
 from ...core.i18n import tr
-from .. import conversion, parameters
+from .. import conversion
 from ..compat import definition, qgis_crs
 from ..run import Run
 
-__all__ = ["frame_results", "open_frames", "series_parameter", "target_crs_parameter"]
-
-
-def series_parameter(**options: Any) -> Any:
-    """``SERIES``, in the order of ``core.sheets.Series``."""
-    choices = [
-        tr("Foglio 1:100,000"),
-        tr("Quadrante 1:50,000"),
-        tr("Tavoletta 1:25,000"),
-        tr("Foglio 1:50,000"),
-        tr("Sezione 1:25,000"),
-        tr("CTR sezione 1:10,000"),
-        tr("CTR elemento 1:5,000"),
-    ]
-    options.setdefault(
-        "help", tr("The first three are the old IGM maps, cut on Roma40. The others are cut on ED50, from serie 50.")
-    )
-    return parameters.choice("SERIES", tr("Series"), choices, **options)
+__all__ = ["frame_results", "open_frames", "target_crs_parameter"]
 
 
 def target_crs_parameter() -> Any:

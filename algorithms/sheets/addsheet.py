@@ -15,8 +15,8 @@ from .. import conversion, parameters, shapes
 from ..base import Algorithm, Run
 from ..compat import definition
 from ..inputs import angle_format, coordinate_reader, spatial_source
+from ..series import series_parameter
 from ._geometry import shapes_of
-from ._shared import series_parameter
 
 __all__ = ["AddSheet"]
 

@@ -14,8 +14,9 @@ from ...core.i18n import tr
 from .. import conversion, parameters, shapes
 from ..base import Algorithm, Run
 from ..compat import field
+from ..series import series_parameter
 from ._geometry import merged
-from ._shared import frame_results, open_frames, series_parameter, target_crs_parameter
+from ._shared import frame_results, open_frames, target_crs_parameter
 from ._styles import located_style
 
 __all__ = ["LocateSheets"]

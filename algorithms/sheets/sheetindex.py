@@ -12,7 +12,8 @@ from ...core.i18n import tr
 from .. import conversion, parameters, shapes
 from ..base import Algorithm, Run
 from ..compat import definition
-from ._shared import frame_results, open_frames, series_parameter, target_crs_parameter
+from ..series import series_parameter
+from ._shared import frame_results, open_frames, target_crs_parameter
 from ._styles import index_style, parts_style
 
 __all__ = ["SheetIndex"]

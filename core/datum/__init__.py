@@ -10,7 +10,8 @@ from ._igm import MAX_IGM_BYTES
 from ._inspection import Inspection, inspect_grids
 from ._ntv2 import MAX_GRID_NODES, MAX_SUBGRIDS, Subgrid, write_ntv2
 from ._operation import Operation
-from ._pipeline import as_pipeline, inverted
+from ._pipeline import TO_DEGREES, as_pipeline, inverted
+from ._pipeline import run as run_steps
 from ._result import Result, Tally
 from ._route import Box, Route
 from ._shift_field import MAX_ARROWS_ACROSS, ShiftField, Shifts
@@ -26,6 +27,7 @@ __all__ = [
     "MAX_IGM_BYTES",
     "MAX_SUBGRIDS",
     "MONTE_MARIO_DEG",
+    "TO_DEGREES",
     "Box",
     "Coverage",
     "CrsLike",
@@ -49,5 +51,6 @@ __all__ = [
     "exported_pipeline",
     "inspect_grids",
     "inverted",
+    "run_steps",
     "write_ntv2",
 ]

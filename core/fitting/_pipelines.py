@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pyproj
 
-from ..datum._pipeline import TO_DEGREES, run
+from .. import datum
 from ..errors import CoordinateError, InputError
 from ..i18n import tr
 
@@ -33,7 +33,7 @@ def run_steps(steps: Sequence[str], points: np.ndarray, system: str, *, to_degre
     """Points of shape (n, 3) through ``steps``. One that fails is refused as not in ``system``."""
     try:
         moved = np.column_stack(
-            run((*steps, TO_DEGREES) if to_degrees else tuple(steps), *np.ascontiguousarray(points.T))
+            datum.run_steps((*steps, datum.TO_DEGREES) if to_degrees else tuple(steps), *np.ascontiguousarray(points.T))
         )
     except pyproj.exceptions.ProjError as error:
         raise InputError(tr("PROJ cannot run the pipeline: {reason}", reason=error)) from error

@@ -3,6 +3,9 @@ import pyproj
 import pytest
 from double_points import marks, write_csv
 from osgeo import gdal
+from qgis.core import QgsRasterLayer
+
+from raster_support import write_raster
 
 
 def bright_spot(path):
@@ -39,3 +42,18 @@ def test_a_raster_lands_where_the_pipeline_says_and_comes_back(run, tmp_path, is
     place, crs = bright_spot(run("applytransformraster", INPUT=forth["OUTPUT"], INVERSE=True, **options)["OUTPUT"])
     assert place == pytest.approx((x, y), abs=0.02, rel=0)
     assert ("Monte Mario" in crs) != is_local
+
+
+def test_a_full_palette_is_still_drawn_as_a_palette(run, tmp_path):
+    def paint(dataset):
+        colours = gdal.ColorTable()
+        colours.CreateColorRamp(0, (0, 0, 0, 255), 255, (255, 128, 0, 255))
+        dataset.GetRasterBand(1).SetColorTable(colours)
+
+    table = tmp_path / "points.csv"
+    table.write_text("id,x1,y1,x2,y2\na,0,0,500000,5000000\nb,50,0,500040,5000030\n")
+    fit = run("fittransform", INPUT=str(table), MODEL=2, TARGET_CRS="EPSG:7791")
+    pixels = np.arange(1024).reshape(32, 32).astype(np.uint8)
+    path = write_raster(tmp_path / "in.tif", pixels, (0, 1, 0, 32, 0, -1), edit=paint)
+    result = run("applytransformraster", INPUT=str(path), TRANSFORM=fit["OUTPUT"], OUTPUT=str(tmp_path / "out.tif"))
+    assert QgsRasterLayer(result["OUTPUT"]).renderer().type() == "paletted"

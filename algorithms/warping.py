@@ -1,16 +1,17 @@
-"""The parameters and the writing that the raster algorithms share."""
+"""The parameters and the writing that the algorithms which resample a raster share."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsPalettedRasterRenderer, QgsRasterLayer
 
-from ... import core
-from ...core.i18n import tr
-from .. import parameters
-from ..run import Run
+from .. import core
+from ..core.i18n import tr
+from . import parameters
+from .run import Run
 
 __all__ = ["resampling_parameters", "write_warped"]
 
@@ -40,10 +41,10 @@ def resampling_parameters() -> list[Any]:
     ]
 
 
-def write_warped(run: Run, job: core.raster.Conversion | core.raster.Georeference) -> None:
-    """Write ``OUTPUT``, if it was asked for. Call it last."""
+def write_warped(run: Run, warp: Callable[..., core.raster.Warped]) -> None:
+    """Write ``OUTPUT``, if it was asked for, by a function such as ``Conversion.warp``. Call it last."""
     if path := run.destination("OUTPUT"):
-        warped = job.warp(
+        warped = warp(
             path,
             resampling=run.choice("RESAMPLING", core.raster.Resampling),
             pixel_size=run.optional_number("PIXEL_SIZE") or None,
