@@ -51,7 +51,7 @@ def _village() -> list[tuple[str]]:
 
 
 def _project(stage: Any) -> None:
-    stage.window.resize(900, 620)
+    stage.window.resize(1100, 680)
     old = memory_layer("Polygon?crs=EPSG:3003", _village())
     given = {"INPUT": old, "TARGET_CRS": "EPSG:7791", "OUTPUT": "TEMPORARY_OUTPUT"}
     new = processing.run("caposaldo:convertlayer", given)["OUTPUT"]
@@ -63,7 +63,7 @@ def _project(stage: Any) -> None:
         styles.single(layer, symbol)
         QgsProject.instance().addMapLayer(layer)
         stage.wait()
-    look_at(stage.canvas, "EPSG:7791", 476900, 5062190, 360)
+    look_at(stage.canvas, "EPSG:7791", 476900, 5062160, 360)
     wait_until(lambda: "Caposaldo" in [item.title() for item in stage.iface.messageBar().items()])
     bar = stage.iface.messageBar()
     for item in bar.items():
@@ -84,7 +84,7 @@ def _project(stage: Any) -> None:
 def _map(stage: Any) -> QImage:
     view = stage.canvas.viewport()
     part = QRect(0, 0, 500, 380)
-    part.moveCenter(view.rect().center() + QPoint(0, 10))
+    part.moveCenter(view.rect().center() - QPoint(0, 20))
     return view.grab(part).toImage()
 
 
