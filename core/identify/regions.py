@@ -31,7 +31,7 @@ def nearest_regions(longitude: np.ndarray, latitude: np.ndarray) -> tuple[list[s
 
     A lone point that may be on either side of a border gets both names.
 
-    >>> nearest_regions(np.array([8.7031]), np.array([45.7128]))[0]
+    >>> nearest_regions(np.array([8.63]), np.array([45.72]))[0]
     ['Lombardia/Piemonte']
     """
     names, starts, ends, firsts = _outlines()

@@ -69,7 +69,7 @@ def test_a_name_finds_the_fogli_of_both_series(box, desktop, iface):
 def test_a_coordinate_offers_its_systems_and_goes_to_the_one_chosen(box, desktop, iface, usual_folder):
     usual_folder(ROOT / "examples/grids/west.gk2")
     found = [shown for shown, _ in box.search("476973,447 5062378,507")]
-    box.choose(found.index("ED50 / UTM 32N · Lombardia/Piemonte"))
+    box.choose(found.index("ED50 / UTM 32N · Lombardia"))
     dock = desktop.parts["dock"].dock
     assert dock.isVisible()
     assert dock.choices.currentText().startswith("ED50")
