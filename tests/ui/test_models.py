@@ -11,8 +11,9 @@ from qgis.PyQt.QtCore import QPoint
 from caposaldo.ui import models
 from caposaldo.ui.models.building import build
 from caposaldo.ui.models.recipes import RECIPES
+from caposaldo.ui.tasks import AlgorithmRun
 from support import ROOT, Feedback, rows
-from ui_support import click, flush
+from ui_support import click, flush, wait_until
 
 BY_NAME = {recipe.name: recipe for recipe in RECIPES}
 REGISTRY = QgsApplication.processingRegistry
@@ -98,6 +99,16 @@ def test_the_field_book_gives_the_points_from_which_it_was_simulated(run_model):
     for row in found:
         for axis in ("east", "north", "height"):
             assert row[axis] == pytest.approx(float(truth[row["id"]][axis]), abs=0.006)
+
+
+def test_a_model_runs_twice_in_the_background_as_from_the_toolbox(registered):
+    ended = []
+    for count in (1, 2):
+        given = {**BY_NAME["old_list"].example, "sheets:OUTPUT": "memory:"}
+        AlgorithmRun("caposaldo_models:old_list", given, ended.append, ended.append)
+        wait_until(lambda count=count: len(ended) == count)
+    for run in ended:
+        assert rows(run.context.getMapLayer(run.results["sheets:OUTPUT"]))[1]["sheet_name"] == "Bologna"
 
 
 def wiring(model):

@@ -168,13 +168,12 @@ def solve(pairs: Sequence[Pair], settings: Settings) -> Outcome:
 
 
 def _relabelled(pairs: Sequence[Pair], systems: tuple[str, str]) -> list[str]:
-    name = lambda crs: core.fitting.Side.of(crs).name  # noqa: E731
     return [
         tr(
             "Points that were clicked in {clicked} are now read as {side}, with the same numbers. Choose that CRS "
             "again, or click them again.",
-            clicked=name(clicked),
-            side=name(crs),
+            clicked=core.fitting.Side.of(clicked).name,
+            side=core.fitting.Side.of(crs).name,
         )
         for side, crs in enumerate(systems)
         for clicked in sorted({pair.clicked[side] for pair in pairs} - {"", crs})
@@ -190,7 +189,8 @@ def _on_map(points: np.ndarray, crs: str, settings: Settings) -> np.ndarray:
     with suppress(InputError):  # They only move the drawing by a few metres.
         grids = grids_at(settings.grid_folder)
     try:
-        moved = core.datum.Operation.between(crs, settings.map_crs, grids, True).transform(*points.T, strict=False)
+        operation = core.datum.Operation.between(crs, settings.map_crs, grids, True)
+        moved = operation.transform(points[:, 0], points[:, 1], strict=False)
     except CaposaldoError:
         return np.full(points.shape, np.nan)
     return np.column_stack([moved.x, moved.y])
@@ -199,5 +199,5 @@ def _on_map(points: np.ndarray, crs: str, settings: Settings) -> np.ndarray:
 def as_csv(pairs: Sequence[Pair]) -> str:
     """The table that the dialog and ``fittransform`` read."""
     numbers = [[None if math.isnan(value) else value for value in column] for column in zip(*(p.values for p in pairs))]
-    columns = [[pair.name for pair in pairs], *numbers, [pair.role.name.lower() for pair in pairs]]
+    columns: list[list[Any]] = [[pair.name for pair in pairs], *numbers, [pair.role.name.lower() for pair in pairs]]
     return "id,x1,y1,z1,x2,y2,z2,sigma,role\n" + core.text.csv_lines(columns)

@@ -31,7 +31,7 @@ def build(model: QgsProcessingModelAlgorithm, recipe: Recipe, *, name_outputs_by
     """Fill an empty model. Its outputs are named ``step:PARAMETER``."""
     # A new model of QGIS 3.26 or later would name its outputs after their labels, which change with the language.
     model.loadVariant({"model_name": tr(recipe.title), "help": {"ALG_DESC": tr(recipe.summary)}})
-    top = 40
+    top = 40.0
     for step in recipe.steps:
         child = QgsProcessingModelChildAlgorithm(f"caposaldo:{step.algorithm}")
         child.setChildId(step.name)

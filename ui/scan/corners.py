@@ -18,6 +18,7 @@ from .work import Scan
 __all__ = ["CornerPicker"]
 
 _ENLARGEMENT = 4
+_ROUGH_VIEW_PIXELS = 20
 _NUDGE_PIXELS = 0.25
 
 
@@ -102,7 +103,10 @@ class CornerPicker(QWidget):
         self.choices[index].setChecked(True)
         width, height = self._size
         if corner := self.corners[index]:
-            self.enlarged.look_at(*corner, self.enlarged.width() / _ENLARGEMENT, 1)
+            # On a large scan a rough click misses by many pixels, and the true corner must still be in view.
+            doubt = _ROUGH_VIEW_PIXELS * self.whole.mapUnitsPerPixel() if self._is_rough[index] else 0
+            screen = self.enlarged.viewport().width()
+            self.enlarged.look_at(*corner, min(max(screen / _ENLARGEMENT, doubt), 0.95 * screen), 1)
         else:
             across, down = ((1, 1), (7, 1), (7, 7), (1, 7))[(index + self._turns) % 4]
             self.enlarged.look_at(across * width / 8, down * height / 8, width / 4, height / 4)

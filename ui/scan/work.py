@@ -15,7 +15,7 @@ from ...core.raster.source import open_dataset
 
 __all__ = ["LARGE_PIXELS", "Check", "Scan", "check", "open_scan"]
 
-# Past this, a scan with no overviews is shown from a tiled copy: a JPEG or a PNG is decoded from its top at each zoom.
+# Past this, a scan with no overviews is shown from a tiled copy: a PNG is decoded from its top at each zoom.
 LARGE_PIXELS = 16_000_000
 _SMALLEST_OVERVIEW = 512
 
