@@ -23,7 +23,7 @@ __all__ = ["read_batches", "read_table", "table_of"]
 _SAMPLE_ROWS = 120
 _MAX_COLUMNS = 2000
 _TOTALS = ("total", "totale", "totali", "tot", "sum", "somma", "mean", "average", "media")
-_UNIT = re.compile(r"[(\[]?(?:m|mt|metri|m s\.?l\.?m|°|gradi|deg|-)\.?[)\]]?")
+_UNIT = re.compile(r"[(\[]?(?:m|mt|metri|m s\.?l\.?m|°|gradi|deg|primi|secondi|'{1,2}|[\"′″-])\.?[)\]]?")
 _GUARDED = re.compile(r"'(?=\s*[-+=@])|=\"(?P<text>[^\"]*)\"$")
 
 

@@ -8,12 +8,15 @@ from typing import Any
 
 from .columns import fold
 
-__all__ = ["find_parts", "joined", "says_west"]
+__all__ = ["find_parts", "has_stray_minutes", "joined", "says_west"]
 
 _SAMPLE_ROWS = 200
+_PART_WORDS = ({"primi", "min", "minuti", "minutes", "p", "m"}, {"secondi", "sec", "seconds", "s"})
 _DEGREES = re.compile(r"[-+]?\d{1,3}(?:\.0)? ?[°º]? ?[NSEWO]?")
 _SIXTIETHS = re.compile(r"[0-6]?\d(?:[.,]\d*)? ?(?:''|['′’\"″”])?")
 _SIDES = {"x": re.compile(r"e|w|o|est|east|ovest|west", re.I), "y": re.compile(r"n|s|nord|north|sud|south", re.I)}
+# Only under such a heading: S and N may also be sì and no, and Est and Ovest the sides of a road.
+_SIDE_HEADING = re.compile(r"field\d+|ns\d*|e[ow]|[ow]e|.*(?:lat(?!o)|lon|emisf|hemi).*")
 _UNSIGNED = re.compile(r"\d[\d\s.,:°º'′’\"″”]*")
 
 
@@ -27,7 +30,9 @@ def _holds(cells: Sequence[Any], pattern: re.Pattern[str]) -> bool:
     return 2 * sum(bool(pattern.fullmatch(text)) for text in texts) > len(texts)
 
 
-def find_parts(cells: Sequence[Sequence[Any]], x: int, y: int) -> dict[str, tuple[list[int], int | None]]:
+def find_parts(
+    names: Sequence[str], cells: Sequence[Sequence[Any]], x: int, y: int
+) -> dict[str, tuple[list[int], int | None]]:
     """For each axis, the columns of its degrees, minutes and seconds, and that of its hemisphere if it has one.
 
     Minutes are looked for only where both coordinates are whole degrees.
@@ -35,25 +40,38 @@ def find_parts(cells: Sequence[Sequence[Any]], x: int, y: int) -> dict[str, tupl
 
     def following(start: int) -> list[int]:
         parts = [start]
-        for position in range(start + 1, min(start + 3, len(cells))):
-            if position in (x, y) or not _holds(cells[position], _SIXTIETHS):
+        for position, words in zip(range(start + 1, len(cells)), _PART_WORDS):
+            is_named = words.intersection(fold(names[position]).split()[-1:])
+            if position in (x, y) or not (is_named or _holds(cells[position], _SIXTIETHS)):
                 break
             parts.append(position)
         return parts if start < len(cells) and _holds(cells[start], _DEGREES) else [start]
 
     runs = {"x": following(x), "y": following(y)}
     size = min(map(len, runs.values()))
+    # Seconds that only one coordinate seems to have must not be dropped: the other's cells are faulty.
+    if size == 2 and abs(x - y) == 3 and len(runs["x" if x < y else "y"]) == 3 and max(x, y) + 2 < len(cells):
+        runs, size = {"x": [x, x + 1, x + 2], "y": [y, y + 1, y + 2]}, 3
     found = {}
     for axis, parts in runs.items():
         beside = [at for at in (parts[size - 1] + 1, parts[0] - 1) if 0 <= at < len(cells) and parts[0] < len(cells)]
+        beside = [at for at in beside if _SIDE_HEADING.fullmatch(fold(names[at]).replace(" ", ""))]
         found[axis] = parts[:size], next((at for at in beside if _holds(cells[at], _SIDES[axis])), None)
     return found
 
 
 def says_west(heading: str) -> bool:
     """Whether a heading says that its longitudes are west, as ``Long. Ovest`` does and ``Long. E/O`` does not."""
-    words = set(fold(heading).split())
-    return bool(words & {"ovest", "west", "o", "w"}) and not words & {"est", "east", "e"}
+    words = fold(heading).split()
+    is_west = {"ovest", "west", "w"}.intersection(words) or words[-1:] == ["o"]
+    return bool(is_west) and not {"est", "east", "e"}.intersection(words)
+
+
+def has_stray_minutes(names: Sequence[str], *coordinates: Sequence[Any]) -> bool:
+    """Whether the coordinates are whole degrees in a table that has minutes elsewhere."""
+    last_words = {word for name in names for word in fold(name).split()[-1:]}
+    has_minutes = last_words & {"primi", "min", "minuti", "minutes"} or (last_words & {"p", "m"} and "s" in last_words)
+    return bool(has_minutes) and all(_holds(cells, _DEGREES) for cells in coordinates)
 
 
 def joined(parts: Sequence[Any], side: Any) -> str:

@@ -18,7 +18,7 @@ from ..i18n import tr
 from .angles import AngleUnit, Axis, parse_angle
 from .columns import Column, fold
 from .numbers import Marks, ambiguous_mark, excerpt, parse_number, tidy
-from .split_angles import find_parts, joined, says_west
+from .split_angles import find_parts, has_stray_minutes, joined, says_west
 from .times import DEFAULT_TIME_ZONE, is_day_first_guess, parse_time
 
 __all__ = ["Layout", "RejectedRow", "RowError", "Table", "is_blank"]
@@ -244,7 +244,15 @@ class Table:
             return self
         key = (layout.positions[x], layout.positions[y])
         if key not in layout.parts:
-            layout.parts[key] = find_parts(cells[: len(layout.names)], *key)
+            layout.parts[key] = find_parts(layout.names, cells[: len(layout.names)], *key)
+            if len(layout.parts[key]["x"][0]) == 1 and has_stray_minutes(layout.names, self.raw(x), self.raw(y)):
+                layout.warn(
+                    tr(
+                        "The coordinates of {source} are read as whole degrees. Minutes and seconds are read only "
+                        "from the two columns that follow their degrees.",
+                        source=layout.source,
+                    )
+                )
         for axis, name in (("x", x), ("y", y)):
             parts, side = layout.parts[key][axis]
             values = {"source": layout.source, "name": self.heading(name)}

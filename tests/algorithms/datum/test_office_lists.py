@@ -3,7 +3,7 @@
 import pytest
 from qgis.core import QgsProcessingException
 
-from support import ROOT, rows
+from support import ROOT, memory_layer, rows
 
 LAT, LON = 45 + 42 / 60 + 43.5 / 3600, 8 + 42 / 60 + 12 / 3600
 
@@ -34,6 +34,7 @@ def place(results):
         "id;Lat gradi;Lat primi;Lat secondi;Lon gradi;Lon primi;Lon secondi",
         "id;Lat °;Lat ';Lat '';Lon °;Lon ';Lon ''",
         "id;φ;';'';λ;';''",
+        "id;Latitudine;;;Longitudine;;\n;gradi;primi;secondi;gradi;primi;secondi",
     ],
 )
 def test_degrees_minutes_and_seconds_in_three_columns(convert, header):
@@ -52,11 +53,29 @@ def test_degrees_minutes_and_seconds_in_three_columns(convert, header):
         ("lat;NS;lon;EO\n42,5;N;0,5;O", (-0.5, 42.5)),
         ("Lat N;Long. Ovest\n42,5;0°30'", (-0.5, 42.5)),
         ("Lat;Long. E/O\n42,5;0,5", (0.5, 42.5)),
+        ("Lato;lon;lat;Attivo\nOvest;9,5;45,5;S", (9.5, 45.5)),
+        ("Latitudine o Y;Longitudine o X\n45,5;9,5", (9.5, 45.5)),
         ("lon;lat;a;b\n1;42;30;30", (1, 42)),
     ],
 )
 def test_minutes_and_hemispheres_apart_from_their_degrees(convert, content, expected):
     assert place(convert(content, 4806 if expected[0] < 2 else 4326)) == expected
+
+
+@pytest.mark.parametrize("header", ["lat;p;s;lon;p;s", "lat;;;lon;;"])
+def test_unreadable_seconds_are_never_dropped(convert, header):
+    with pytest.raises(QgsProcessingException, match="row 2, column lon"):
+        convert(f"{header}\n45;1;1;9;1;#N/D\n", 4326)
+
+
+def test_minutes_away_from_their_degrees_get_a_warning(convert):
+    assert "whole degrees" in convert("lat;lon;lat primi;lon primi\n45;9;30;30", 4326).warnings
+
+
+def test_a_layer_with_the_parts_of_its_angles_in_numeric_fields(run):
+    fields = "&".join(f"field={axis}_{part}:double" for axis in ("lat", "lon") for part in "gps")
+    layer = memory_layer(f"None?{fields}", [(None, 45, 42, 43.5, 8, 42, 12)])
+    assert place(run("convertlist", INPUT=layer, SOURCE_CRS="EPSG:4326", TARGET_CRS="EPSG:4326")) == (LON, LAT)
 
 
 @pytest.mark.parametrize("bad", ["45;61;0", "45;;10", "45,5;1;1"])

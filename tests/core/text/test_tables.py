@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from caposaldo.core import text
 from caposaldo.core.errors import CaposaldoError, InputError, LimitError
 from caposaldo.core.text import POINT_COLUMNS, Plot, Report, Table, csv_lines, point_order, read_batches, read_table
 
@@ -121,3 +122,14 @@ def test_a_user_s_text_stays_text_in_a_report():
     report.figure(plot, name)
     assert name not in report.html()
     assert "<figcaption>&lt;script&gt;<" in report.html()
+
+
+@given(st.lists(st.sampled_from(["45", "9", "-0", "59,5", "61", "", "O", "N", "8°", "x", "'"]), min_size=8, max_size=8))
+def test_any_split_angle_gives_degrees_or_our_own_error(cells):
+    names = ["lat", "p", "s", "NS", "lon", "primi", "secondi", "EO"]
+    try:
+        lon, lat = text.table_of("list", names, [cells], text.POINT_COLUMNS).coordinates(True)
+    except CaposaldoError as error:
+        assert "list, row 1" in str(error)
+    else:
+        assert np.isfinite([lon, lat]).all()
