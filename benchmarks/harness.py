@@ -5,6 +5,7 @@ Every contender runs in a process of its own, so that its peak memory is its own
 
 from __future__ import annotations
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -23,6 +24,9 @@ _home = tempfile.TemporaryDirectory(prefix="caposaldo-benchmarks-")
 (Path(_home.name) / "caposaldo").symlink_to(ROOT)
 sys.path.insert(0, _home.name)
 os.environ.update(PYTHONPATH=_home.name, CAPOSALDO_CACHE=f"{_home.name}/cache", QT_QPA_PLATFORM="offscreen")
+# An installed plugin is compiled on its first start, and never again.
+for _folder in ("core", "algorithms", "ui"):
+    compileall.compile_dir(ROOT / _folder, quiet=1)
 
 _QGIS = f"""
 import os, sys
