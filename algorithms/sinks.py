@@ -24,13 +24,13 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QByteArray, QDataStream, QTemporaryFile
 
 from .. import core
 from ..core.errors import OutputError
 from ..core.i18n import tr
 from .compat import is_text, to_qt
 from .destinations import is_file_destination
+from .spool import Spool
 from .styles import Style, style_on_load
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ class Sink:
             if layer is not None and not crs.isValid():
                 layer.setCrs(crs)  # QGIS 3.22 marks a memory layer that has no CRS as WGS 84.
         else:
-            self._writer = _Spool()
+            self._writer = Spool()
 
     def add(self, attributes: Iterable[Any], geometry: QgsGeometry | None = None) -> None:
         """Write one row. NaN becomes NULL."""
@@ -132,7 +132,7 @@ class Sink:
         self.add_features([])
         self._wait()
         run = self._run
-        if isinstance(self._writer, _Spool):
+        if isinstance(self._writer, Spool):
             spool, self.count = self._writer, 0
             run.destinations.results[self._name] = self._open(run.parameters.get(self._name))
             while features := spool.read():
@@ -182,7 +182,7 @@ class Sink:
         if isinstance(given, QgsProcessingOutputLayerDefinition):
             staged.createOptions = given.createOptions
             if given.useRemapping():
-                self._writer = _Spool()
+                self._writer = Spool()
                 return
         # QGIS adds .gpkg to a name whose ending it does not know.
         self.path = Path(self._open(staged, fields).partition("|layername=")[0])
@@ -303,36 +303,3 @@ def _is_cut(path: Path, count: int) -> bool:
         if part.stat().st_size < size:
             return True
     return False
-
-
-class _Spool:
-    """Features kept in a temporary file, with the methods of a QGIS sink."""
-
-    def __init__(self) -> None:
-        self._file = QTemporaryFile()
-        self._file.open()
-        self._stream = QDataStream(self._file)
-        self._sizes: list[int] = []
-        self._is_rewound = False
-
-    def addFeatures(self, features: list[QgsFeature], flags: Any) -> bool:
-        for feature in features:
-            self._stream.writeQVariantList([*feature.attributes(), QByteArray(feature.geometry().asWkb())])
-        self._sizes.append(len(features))
-        return bool(self._stream.status() == QDataStream.Status.Ok and self._file.flush())
-
-    def lastError(self) -> str:
-        return str(self._file.errorString())
-
-    def read(self) -> list[QgsFeature]:
-        if not self._is_rewound:
-            self._is_rewound = self._file.seek(0)
-        features = [QgsFeature() for _ in range(self._sizes.pop(0) if self._sizes else 0)]
-        for feature in features:
-            *attributes, wkb = self._stream.readQVariantList()
-            feature.setAttributes(attributes)
-            if wkb:
-                geometry = QgsGeometry()
-                geometry.fromWkb(wkb)
-                feature.setGeometry(geometry)
-        return features

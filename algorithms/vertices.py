@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -11,6 +13,7 @@ from qgis.core import (
     QgsFieldConstraints,
     QgsGeometry,
     QgsProcessingFeatureSource,
+    QgsProviderRegistry,
 )
 
 from .. import core
@@ -24,6 +27,7 @@ __all__ = ["Move", "move_layer"]
 
 # Takes arrays x, y and z (None for a flat layer), and returns the same.
 Move = Callable[..., tuple[Any, Any, Any]]
+_EMPTY_TO_NULL = "UPDATE {table} SET {column} = NULL WHERE ST_IsEmpty({column})"
 _Moved = Callable[["core.wkb.Vertices"], tuple[Any, Any, Any]]
 
 
@@ -49,6 +53,14 @@ def move_layer(
                 path=sink.path.name,
             )
         )
+    if others := run.call(_other_layers, run):
+        run.warn(
+            tr(
+                "Only the layer '{layer}' of the GeoPackage is read. For another, add |layername={other} to the path.",
+                layer=others[0],
+                other=others[1],
+            )
+        )
     try:
         if table := _geopackage_table(run, source, sink):
             return _copy_table(run, table, run.call(source.featureCount), sink, moved)
@@ -56,6 +68,15 @@ def move_layer(
     except CoordinateError as error:
         place = tr("{source}, feature {number}", source=run.call(source.sourceName), number=error.index)
         raise InputError(f"{place}: {error}") from error
+
+
+def _other_layers(run: Run) -> list[str]:
+    """The layers of a GeoPackage that has several and was given by its bare path. QGIS opens the first."""
+    path = run.value("INPUT")
+    if not (isinstance(path, str) and path.lower().endswith(".gpkg")):
+        return []
+    names = [layer.name() for layer in QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(path)]
+    return names if len(names) > 1 else []
 
 
 def _repeats_fid(run: Run, source: Any) -> bool:
@@ -100,9 +121,11 @@ def _copy_table(run: Run, table: core.geopackage.SourceTable, total: int, sink: 
 
 
 def _stream_features(run: Run, source: Any, sink: Sink, move: _Moved) -> int:
-    count = 0
+    count = nulls = empties = 0
     for features in run.features(source):
         vertices = core.wkb.Vertices([bytes(feature.geometry().asWkb()) for feature in features])
+        nulls += int((vertices.starts == vertices.ends).sum())
+        empties += len(features) - bool(len(vertices.x)) - int((vertices.owner[1:] != vertices.owner[:-1]).sum())
         try:
             if len(vertices.x):
                 vertices.move(*move(vertices))
@@ -115,4 +138,19 @@ def _stream_features(run: Run, source: Any, sink: Sink, move: _Moved) -> int:
                 feature.setGeometry(geometry)
         sink.add_features(features)
         count += len(features)
+    if nulls == empties > 0 and sink.path and sink.path.suffix.lower() == ".gpkg":
+        sink.release()
+        _restore_nulls(sink.path)
     return count
+
+
+def _restore_nulls(path: Path) -> None:
+    """QGIS writes a missing geometry as an empty one."""
+    from osgeo import ogr
+
+    with suppress(RuntimeError):  # They then stay empty.
+        dataset = ogr.Open(str(path), 1)
+        if dataset is not None:
+            layer = dataset.GetLayer(0)
+            table, column = (core.geopackage.quoted(name) for name in (layer.GetName(), layer.GetGeometryColumn()))
+            dataset.ExecuteSQL(_EMPTY_TO_NULL.format(table=table, column=column))

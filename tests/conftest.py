@@ -1,6 +1,7 @@
 """Makes the checkout importable as ``caposaldo`` whatever its folder is called, and holds the shared fixtures."""
 
 import atexit
+import gc
 import os
 import shutil
 import sys
@@ -48,6 +49,16 @@ def reference():
     return Path(folder)
 
 
+def _delete_stray_layers():
+    """QGIS never frees a failed run's traceback, which holds the test's layers: past QGIS's end they crash Python."""
+    from qgis.core import QgsMapLayer
+    from qgis.PyQt import sip
+
+    for each in gc.get_objects():
+        if issubclass(type(each), QgsMapLayer) and not sip.isdeleted(each) and sip.ispyowned(each):
+            sip.delete(each)
+
+
 @pytest.fixture(scope="session")
 def provider(qgis_app, qgis_processing):
     """The plugin's Processing provider, registered."""
@@ -55,7 +66,8 @@ def provider(qgis_app, qgis_processing):
 
     instance = CaposaldoProvider()
     qgis_app.processingRegistry().addProvider(instance)
-    return instance
+    yield instance
+    _delete_stray_layers()
 
 
 @pytest.fixture

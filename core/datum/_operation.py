@@ -146,8 +146,9 @@ class Operation:
             again, taken = [np.empty(far.size) for _ in moving], route[far]
             if far.size:
                 self._convert([values[far] for values in moving], again, taken, is_trusted=True)
-            for values, more in zip((*converted, route), (*again, taken)):
+            for values, more in zip(converted, again):
                 values[far] = more
+            route[far] = taken
             refused, far_vertices = np.flatnonzero(route < 0), int(np.count_nonzero(taken >= 0))
         zone_doubts, swap_doubts, off_land = map(sum, zip(*counts))
         converted += [values.copy() for values in points[len(moving) :]]
@@ -166,7 +167,7 @@ class Operation:
             refused_points,
             zone_doubts,
             swap_doubts,
-            off_land + far_vertices,
+            off_land,
             far_vertices,
         )
         if strict and refused.size:

@@ -34,7 +34,7 @@ class Result:
     swap_doubts: int = 0
     """How many lie far from Italy, and would be on its soil with longitude and latitude swapped."""
     off_land: int = 0
-    """How many lie at sea or abroad, where an Italian datum is at one end."""
+    """How many lie in Italy's seas or borderlands, where an Italian datum is at one end."""
     far_vertices: int = 0
     """How many would have been refused, but for being vertices of a feature that reaches Italy."""
 

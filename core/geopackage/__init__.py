@@ -4,6 +4,7 @@ GDAL makes the empty table, with all its metadata. Only the rows, the spatial in
 """
 
 from ._filler import Filler
+from ._rtree import quoted
 from ._source import SourceTable
 
-__all__ = ["Filler", "SourceTable"]
+__all__ = ["Filler", "SourceTable", "quoted"]

@@ -18,7 +18,7 @@ from ..i18n import tr
 from .angles import AngleUnit, Axis, parse_angle
 from .columns import Column, fold
 from .numbers import Marks, ambiguous_mark, excerpt, parse_number, tidy
-from .split_angles import find_parts, has_stray_minutes, joined, says_west
+from .split_angles import with_whole_angles
 from .times import DEFAULT_TIME_ZONE, is_day_first_guess, parse_time
 
 __all__ = ["Layout", "RejectedRow", "RowError", "Table", "is_blank"]
@@ -68,7 +68,7 @@ class Layout:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     marks: dict[str, Marks] = field(default_factory=dict)
-    # For the positions of a longitude and a latitude, what ``find_parts`` saw in the first rows.
+    # For the positions of a longitude and a latitude, the columns of their parts, as the first rows showed.
     parts: dict[tuple[int, int], Any] = field(default_factory=dict)
 
     def warn(self, text: str) -> None:
@@ -189,7 +189,7 @@ class Table:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Two columns as longitude and latitude in degrees, or as east and north."""
         if geographic:
-            whole = self._with_whole_angles(x, y)
+            whole = with_whole_angles(self, x, y)
             return whole.angles(x, unit, "x"), whole.angles(y, unit, "y")
         return self.numbers(x), self.numbers(y)
 
@@ -236,38 +236,6 @@ class Table:
             for row in sorted(rejected, key=lambda row: row.number):
                 reject(row)
         return value, table
-
-    def _with_whole_angles(self, x: str, y: str) -> Table:
-        """The table with the minutes, seconds and hemisphere of each coordinate joined to its degrees."""
-        layout, cells = self.layout, list(self.cells)
-        if not (self.has(x) and self.has(y) and len(self)):
-            return self
-        key = (layout.positions[x], layout.positions[y])
-        if key not in layout.parts:
-            layout.parts[key] = find_parts(layout.names, cells[: len(layout.names)], *key)
-            if len(layout.parts[key]["x"][0]) == 1 and has_stray_minutes(layout.names, self.raw(x), self.raw(y)):
-                layout.warn(
-                    tr(
-                        "The coordinates of {source} are read as whole degrees. Minutes and seconds are read only "
-                        "from the two columns that follow their degrees.",
-                        source=layout.source,
-                    )
-                )
-        for axis, name in (("x", x), ("y", y)):
-            parts, side = layout.parts[key][axis]
-            values = {"source": layout.source, "name": self.heading(name)}
-            if side is None and axis == "x" and says_west(self.heading(name)):
-                sides: Sequence[Any] = ["W"] * len(self)
-                layout.warn(tr("In {source}, longitudes with no sign under '{name}' are read as west.", **values))
-            elif side is not None or len(parts) > 1:
-                sides = [""] * len(self) if side is None else cells[side]
-                others = ", ".join(layout.names[at] for at in (*parts[1:], side) if at is not None)
-                note = tr("In {source}, the angle '{name}' goes on in the columns {others}.", others=others, **values)
-                layout.notes += [] if note in layout.notes else [note]
-            else:
-                continue
-            cells[parts[0]] = list(map(joined, zip(*(cells[at] for at in parts)), sides))
-        return replace(self, cells=cells)
 
     def _apply(self, reader: Callable[[Table], _Value]) -> _Value:
         if self.malformed:

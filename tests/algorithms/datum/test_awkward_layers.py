@@ -84,6 +84,27 @@ def test_a_fid_that_is_no_key_stays_an_attribute(run, tmp_path, kind, values):
     assert [(row["fid"], row["geom"]) for row in rows(results["OUTPUT"])] == [(value, "a") for value in values]
 
 
+@pytest.mark.parametrize(
+    ("kind", "wkt"), [("Point", POINT), ("LineString", "LINESTRING(1476918 5062199, 1476919 5062199)")]
+)
+def test_a_missing_geometry_stays_missing_in_a_geopackage(run, tmp_path, kind, wkt):
+    layer = memory_layer(f"{kind}?crs=EPSG:3003&field=a:string", [(None, "a"), (wkt, "b"), (None, "c")])
+    found = rows(run("convertlayer", INPUT=layer, TARGET_CRS="EPSG:7791", OUTPUT=str(tmp_path / "o.gpkg"))["OUTPUT"])
+    assert [(row["a"], row["geometry"].isNull()) for row in found] == [("a", True), ("b", False), ("c", True)]
+
+
+def test_a_geopackage_of_several_layers_says_which_was_read(run, tmp_path):
+    path, options = tmp_path / "ctr.gpkg", {"TARGET_CRS": "EPSG:7791"}
+    for table in ("strade", "edifici"):
+        layer = memory_layer("Point?crs=EPSG:3003&field=a:string", [(POINT, table)])
+        output = f"ogr:dbname='{path}' table=\"{table}\" (geom)" if path.exists() else str(path)
+        run("convertlayer", INPUT=layer, OUTPUT=output, **options)
+    results = run("convertlayer", INPUT=str(path), **options)
+    assert rows(results["OUTPUT"])[0]["a"] == "strade"
+    assert "Only the layer 'ctr'" in results.warnings
+    assert not run("convertlayer", INPUT=f"{path}|layername=edifici", **options).warnings
+
+
 @pytest.mark.parametrize(("name", "warning"), [("out.csv", "no geometry"), ("out.kml", "Choose EPSG:4326")])
 def test_a_format_that_undoes_the_conversion_gets_a_warning(run, tmp_path, name, warning):
     layer = memory_layer("Point?crs=EPSG:3003&field=a:string", [(POINT, "a")])
