@@ -125,6 +125,13 @@ def site_of(
         )
     height = run.optional_number("MEAN_HEIGHT")
     system = None if crs is None or run.flag("LOCAL_PLANE") else run.system(crs)
+    if system and system.datum in (core.datum.Datum.ETRF89, core.datum.Datum.ETRF2000) and not run.number("UNDULATION"):
+        run.warn(
+            tr(
+                "The height of the geoid is 0, so heights are taken as ellipsoidal. If they are above sea level, "
+                "distances on the grid come out about 7 mm a kilometre too long: give the height of the geoid."
+            )
+        )
     return core.survey.Site(system, nan if height is None else height, run.number("UNDULATION")), crs
 
 

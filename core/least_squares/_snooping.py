@@ -19,7 +19,8 @@ _INSEPARABLE = 0.999
 def outlier_bound(sigma0: float, dof: int, count: int, alpha: float = 0.05) -> float:
     """Pope's bound for the worst of ``count`` observations, at ``alpha``; at five times that if the global test fails.
 
-    A failed global test is evidence already, and the error that failed it has swollen the sigma0 that divides tau.
+    The factor is a rule of thumb, between Baarda, who would then blame the worst observation in any case, and Pope,
+    who ignores the global test. If the deviations are merely too small, false alarms come at that higher rate.
     """
     has_failed = sigma0 > global_test(sigma0, dof, alpha).upper
     return tau_critical(dof, min(5 * alpha, 0.5) if has_failed else alpha, count)
@@ -29,8 +30,8 @@ def find_outliers(solution: Solution, alpha: float = 0.05, most: int = 100) -> l
     """Iterated data snooping: the worst observation is tested, set aside, and the rest are tested again.
 
     An outlier fails both Baarda's test, at 0.1 %, and Pope's, at ``alpha`` over all the observations (for the first,
-    see :func:`outlier_bound`): so neither too small a priori deviations nor a lucky fit raises an alarm. Each tuple
-    is one gross error, the worst first; it holds several observations where no test can tell them apart. Needs SciPy.
+    see :func:`outlier_bound`). Each tuple is one gross error, the worst first; it holds several observations where no
+    test can tell them apart. Needs SciPy.
     """
     residuals, redundancy = solution.residuals / solution.sigmas, solution.redundancy
     found: list[tuple[int, ...]] = []

@@ -34,6 +34,7 @@ from ._reductions import (
 )
 from ._rounds import MAX_SETS, Rounds, SetupSummary, TargetMean, reduce_rounds
 from ._site import Site
+from ._traverses import Traverse
 from ._units import Units
 
 __all__ = [
@@ -77,6 +78,7 @@ __all__ = [
     "Statistics",
     "Surface",
     "TargetMean",
+    "Traverse",
     "Units",
     "adjust_network",
     "detail_points",

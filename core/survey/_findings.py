@@ -54,6 +54,11 @@ def _findings(fit: Fit, options: Options) -> Iterator[str]:
         if len(group) > 1:
             names = listed(each.label for each in group)
             yield tr("one of these holds a gross error, and the network cannot tell which: {names}.", names=names)
+    if statistics.is_suspect:
+        yield tr(
+            "this outlier is only a suspect: it is the worst observation of a network that failed the global test, "
+            "but too small stated deviations could explain it as well. Check it before leaving it out."
+        )
     checked = [each for each in fit.residuals if isfinite(each.w)]
     if test.ratio > test.upper and not statistics.outliers and checked:
         worst = max(checked, key=lambda each: abs(each.w))

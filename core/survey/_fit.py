@@ -10,7 +10,16 @@ from typing import Any
 import numpy as np
 
 from ..errors import import_scipy
-from ..least_squares import FreeDatum, GlobalTest, Solution, find_outliers, gauss_newton, global_test, outlier_bound
+from ..least_squares import (
+    FreeDatum,
+    GlobalTest,
+    Solution,
+    find_outliers,
+    gauss_newton,
+    global_test,
+    outlier_bound,
+    tau_critical,
+)
 from ._options import Options
 from ._records import Observation
 
@@ -49,7 +58,10 @@ class Residual:
 
 @dataclass(frozen=True)
 class Statistics:
-    """The counts and tests of one part. ``outliers`` has one group of observations for each gross error."""
+    """The counts and tests of one part. ``outliers`` has one group of observations for each gross error.
+
+    ``is_suspect`` says that the only outlier passes Pope's test at alpha, and is marked since the global test failed.
+    """
 
     observations: int
     unknowns: int
@@ -60,6 +72,7 @@ class Statistics:
     tau_critical: float
     iterations: int
     outliers: tuple[tuple[Observation, ...], ...]
+    is_suspect: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +110,9 @@ def fit(equations: Equations, options: Options, reductions: Callable[[np.ndarray
     used = np.arange(len(observations))
     solution = _solve(equations, used, options)
     groups = find_outliers(solution, options.alpha)
+    strict = tau_critical(solution.dof, options.alpha, len(used))
+    is_suspect = len(groups) == 1 and bool(np.nanmax(np.abs(solution.studentized_residuals)) <= strict)
+    bound = outlier_bound(solution.sigma0, solution.dof, len(used), options.alpha)
     excluded = [group[0] for group in groups if len(group) == 1] if options.exclude_outliers else []
     if excluded:
         used = np.delete(used, excluded)
@@ -119,9 +135,10 @@ def fit(equations: Equations, options: Options, reductions: Callable[[np.ndarray
         solution.dof,
         solution.weighted_squares,
         global_test(solution.sigma0, solution.dof, options.alpha),
-        outlier_bound(solution.sigma0, solution.dof, len(used), options.alpha),
+        bound,
         solution.iterations,
         tuple(tuple(observations[index] for index in group) for group in groups),
+        is_suspect,
     )
     return Fit(solution, statistics, residuals, 1.0 if options.a_priori or not solution.dof else solution.sigma0)
 

@@ -17,6 +17,7 @@ from ._heights import Heights, adjust_heights
 from ._options import Options, Surface
 from ._plane import Plane, adjust_plane
 from ._records import Kind, Observation, Point, listed
+from ._traverses import Traverse, find_traverses
 
 __all__ = ["MAX_OBSERVATIONS", "MAX_POINTS", "AdjustedPoint", "Network", "adjust_network", "observation_fault"]
 
@@ -55,6 +56,7 @@ class Network:
     orientations: dict[tuple[str, str], float]
     options: Options
     warnings: tuple[str, ...]
+    traverses: tuple[Traverse, ...] = ()
 
     @property
     def dof(self) -> int:
@@ -135,6 +137,7 @@ def adjust_network(
         warnings.append(
             tr("No observation names these points, which are left as given: {names}.", names=listed(unused))
         )
+    known = {name: point.place for name, point in given.items() if point.fixed_plane and point.is_placed}
     return Network(
         adjusted,
         tuple(next(parts[each.kind is Kind.DH]) for each in every),
@@ -144,6 +147,7 @@ def adjust_network(
         plane.orientations if plane else {},
         options,
         tuple(dict.fromkeys(warnings)),
+        tuple(find_traverses(plane.fit.residuals, known)) if plane else (),
     )
 
 

@@ -18,6 +18,7 @@ __all__ = ["ellipse_outline", "ellipse_scale", "network_report", "network_summar
 
 _MOST_LABELS = 80
 _MOST_LINES = 5000
+_LEAST_MISCLOSURE_M = 1e-5
 _BLUE, _RED, _GREY, _GREEN = "#1f4e79", "#c62828", "#aaaaaa", "#2e7d32"
 
 
@@ -109,6 +110,8 @@ def network_report(network: Network, unit: AngleUnit = AngleUnit.GON) -> Report:
     else:
         report.paragraph(tr("Standard deviations are a posteriori: they are scaled by the sigma0 ratio."))
     _points(report, network, units)
+    if network.traverses:
+        _traverses(report, network, units)
     if network.closures:
         _closures(report, network)
     if network.orientations:
@@ -184,6 +187,29 @@ def _points(report: Report, network: Network, units: Units) -> None:
                 percent=f"{100 * (1 - network.options.alpha):g}",
             )
         )
+
+
+def _traverses(report: Report, network: Network, units: Units) -> None:
+    report.heading(tr("Traverse misclosures"))
+    report.paragraph(
+        tr(
+            "They are those of the observations before the adjustment. The linear one is what remains once the angles "
+            "have shared the angular one equally. Compare them with the tolerances of your specification."
+        )
+    )
+    report.table(
+        [tr("Path"), tr("Length (m)"), tr("Angular ({unit})", unit=units.small), tr("Linear (mm)"), tr("Relative")],
+        (
+            (
+                " – ".join(each.path),
+                format_number(each.length, 0),
+                format_number(units.in_small(each.angular), 1, sign=True),
+                _mm(each.linear),
+                f"1:{each.length / each.linear:.0f}" if each.linear >= _LEAST_MISCLOSURE_M else "",
+            )
+            for each in network.traverses
+        ),
+    )
 
 
 def _closures(report: Report, network: Network) -> None:

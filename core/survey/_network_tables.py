@@ -26,8 +26,8 @@ KNOWN_POINT_COLUMNS = (
     column("fixed", "fisso, fix, vincolato, vincolo, fissato, noto", is_text=True),
     column("datum", is_text=True),
     column("sigma_east", "sigma east mm"),
-    column("sigma_north", "sigma north mm"),
-    column("sigma_height", "sigma height mm"),
+    column("sigma_north", "sigma north mm, sigma nort"),
+    column("sigma_height", "sigma height mm, sigma heig"),
 )
 FROM = column("from", "da, station, stazione, staz, dal punto", required=True, is_text=True)
 TO = column(
@@ -94,7 +94,9 @@ def read_points(table: Table, *, in_plane: bool = True) -> dict[str, Point]:
     plane, level = np.array(chosen(table, "fixed", _HOLDS, (False, False)), dtype=bool).reshape(-1, 2).T
     holds = plane & np.isfinite(east), level & np.isfinite(height)
     refuse(table, (plane | level) & ~(holds[0] | holds[1]), "fixed", tr("the point is fixed, but has no coordinates."))
-    sigmas = (lengths(table, f"sigma_{name}") for name in ("east", "north", "height"))
+    # A Shapefile cuts the headings of adjusted points to ten letters, and with that their unit.
+    cut = 1e-3 if table.heading("sigma_north").lower() == "sigma_nort" else 1.0
+    sigmas = (cut * lengths(table, f"sigma_{name}") for name in ("east", "north", "height"))
     values = (each.tolist() for each in (east, north, height, *holds, table.flags("datum"), *sigmas))
     points: dict[str, Point] = {}
     for index, point in enumerate(map(Point, table.text("id"), *values)):

@@ -188,3 +188,16 @@ def test_an_italian_report(run, italian):
     page = Path(result["REPORT"]).read_text(encoding="utf-8")
     assert "Compensazione della rete" in page
     assert "686290,41" in page
+
+
+def test_deviations_keep_their_unit_through_a_shapefile(run, tmp_path):
+    observations = run("reducerounds", INPUT=EXAMPLES / "network.gsi")["OUTPUT"]
+    sigmas = []
+    for name in ("stations.gpkg", "stations.shp"):
+        path = str(tmp_path / name)
+        run("adjustnetwork", POINTS=EXAMPLES / "control.csv", OBSERVATIONS=observations, OUTPUT=path, **SITE)
+        details = run("detailpoints", INPUT=EXAMPLES / "details.csv", POINTS=path, UNDULATION=45)
+        sigmas.append([rows(details["OUTPUT"])[-1][field] for field in ("sigma_plane_mm", "sigma_height_mm")])
+    assert sigmas[1] == pytest.approx(sigmas[0])
+    assert "geoid" not in details.warnings
+    assert "geoid is 0" in run("detailpoints", INPUT=EXAMPLES / "details.csv", POINTS=path).warnings

@@ -304,3 +304,50 @@ def test_a_levelling_island_is_named():
 def test_a_network_past_the_limit_is_refused():
     with pytest.raises(LimitError):
         adjust_network([], [rise("A", "B", 1)] * (survey.MAX_OBSERVATIONS + 1))
+
+
+def test_an_outlier_that_only_the_failed_global_test_marks_is_called_a_suspect(reference):
+    def is_suspect(name, **options):
+        warnings = adjust_network(*published(reference, name), Options(**options)).warnings
+        return any("only a suspect" in text for text in warnings)
+
+    assert is_suspect("free_hoepke")
+    assert is_suspect("free_hoepke", exclude_outliers=True)
+    assert not is_suspect("quad_ghilani_21_10")
+
+
+def test_the_misclosures_of_ghilanis_traverse(reference):
+    network = adjust_network(*published(reference, "traverse_ghilani_16_1"))
+    (traverse,) = network.traverses
+    # Its three angles sum to a minute too much, and each takes 20 seconds of it.
+    first, second = math.radians(60 - 20 / 3600), math.radians(30 - 40 / 3600)
+    east, north = (200 * part(first) + 100 * part(second) for part in (math.sin, math.cos))
+    assert (traverse.path, traverse.length) == (("R", "U", "S"), 300)
+    assert traverse.angular * 3600 == pytest.approx(60, abs=1e-3)
+    assert traverse.linear == pytest.approx(math.hypot(east - 223, north - 186.5), abs=1e-6)
+    assert "Traverse misclosures" in survey.network_report(network).html()
+
+
+@pytest.mark.parametrize(
+    ("known", "text", "path", "angular"),
+    [
+        ("ABC", "dAR dRQ dQB dRP rAC rAR rRA rRP rRQ rQR rQB rBQ rBC", "ARQB", 0),
+        ("AB", "dAR dRQ dQB zAR aRAQ aQBR zQB", "ARQB", 0),
+        ("AB", "dAR dRQ dQB aRAQ aQRB aBQA", "ARQB", math.nan),
+        ("AB", "dAR dRQ dQB aRAQ aQRB", "ARQB", math.nan),
+        ("AC", "dAR dRQ dQP dPA aRAQ aQRP aPQA aAPR aACR", "ARQPA", 0),
+        ("", "dAR dRQ dQP dPA aRAQ aQRP aPQA aAPR", "ARQPA", 0),
+    ],
+)
+def test_a_side_too_long_is_the_linear_misclosure(known, text, path, angular):
+    side, *others = exact(text)
+    (traverse,) = adjust_network(fixed(known), [replace(side, value=side.value + 0.03), *others]).traverses
+    assert traverse.path == tuple(path)
+    assert traverse.angular == pytest.approx(angular, abs=1e-9, nan_ok=True)
+    # With no orientation, only the part along the line between the ends shows.
+    along = abs(np.dot(MARKS["R"], MARKS["B"])) / math.hypot(*MARKS["R"]) / math.hypot(*MARKS["B"])
+    assert traverse.linear == pytest.approx(0.03 * (along if text.endswith("aQRB") else 1), abs=1e-5)
+
+
+def test_a_braced_network_holds_no_traverse(reference):
+    assert adjust_network(*published(reference, "net_ghilani_16_2")).traverses == ()
