@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..i18n import tr
-from ..text import ID, AngleUnit, Column, Table, X, Y, Z, excerpt, fold, in_order, point_order
+from ..text import ID, AngleUnit, Column, Table, X, Y, Z, excerpt, fold, in_order, point_order, read_lengths
 from ..text.sniff import Headerless, Rows
 from ._points import DoublePoints, Role, list_ids
 from ._sides import CrsLike, Side
@@ -40,7 +40,8 @@ def _own_column(axis: Column, side: str) -> Column:
     return replace(axis, name=axis.name + side, synonyms=(axis.name, *axis.synonyms), required=axis is not Z)
 
 
-_SIGMA = Column("sigma", ("sqm", "std", "stdev", "sd", "deviazione standard", "precisione"), required=False)
+_SIGMA_NAMES = ("sigma", "sqm", "std", "stdev", "sd", "deviazione standard", "precisione")
+_SIGMA = Column("sigma", tuple(name + unit for unit in ("", " mm", " cm") for name in _SIGMA_NAMES), required=False)
 _ROLE = Column("role", ("ruolo", "uso", "use"), required=False, is_text=True)
 DOUBLE_POINT_COLUMNS = (ID.optional(), *(_column(axis, side) for side in "12" for axis in (X, Y, Z)), _SIGMA, _ROLE)
 # The columns of the source's list and of the target's, where there are two.
@@ -77,7 +78,7 @@ def _role(cell: object) -> Role:
 
 
 def _sigma(table: Table) -> np.ndarray | None:
-    sigma = table.numbers("sigma")
+    sigma = read_lengths(table, "sigma")
     if np.isnan(sigma).all():
         return None
     bad = np.flatnonzero(~(sigma > 0))

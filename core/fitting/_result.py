@@ -26,6 +26,8 @@ __all__ = ["TransformationFit", "accuracy_line", "metres", "point_warnings"]
 # Two datums differ in scale by some tens of ppm; far more means a wrong CRS or unit.
 _SUSPECT_SCALE = 0.01
 _SUSPECT_ERROR = 0.01
+# No two datums put a point further apart, in metres.
+_SUSPECT_SHIFT = 3000.0
 
 
 def metres(value: float) -> str:
@@ -187,7 +189,24 @@ class TransformationFit:
             ]
         flat = self.statistics.used & np.isnan(self.statistics.residuals[:, 2])
         text = tr("These points lack a height, and count only in plan: {ids}.", ids=list_ids(self.points.ids, flat))
-        return [text] if flat.any() else []
+        warnings = [text] if flat.any() else []
+        first, second = (np.nan_to_num(side[:, 2]).any() for side in (self.points.source, self.points.target))
+        if first != second:
+            warnings.append(
+                tr(
+                    "On one side every height is 0, and the fit takes that as true. If those heights are unknown, "
+                    "leave them empty or choose a 2D model."
+                )
+            )
+        return warnings
+
+    def _datum_shift(self) -> float:
+        """The usual distance between a point's two longitudes and latitudes; 0 unless both sides have a CRS."""
+        source, target, used = self.transformation.source, self.transformation.target, self.statistics.used
+        if not (source.system and target.system) or self.transformation.origin:
+            return 0.0
+        ends = source.lon_lat(self.points.source[used]), target.lon_lat(self.points.target[used])
+        return float(np.median(source.system.geod.inv(*ends[0].T, *ends[1].T)[2]))
 
     def sense_warnings(self) -> list[str]:
         """Signs that the numbers are not what they were said to be."""
@@ -208,6 +227,14 @@ class TransformationFit:
                         crs=side.name,
                     )
                 )
+        if not warnings and (shift := self._datum_shift()) > _SUSPECT_SHIFT:
+            warnings.append(
+                tr(
+                    "The two CRSs put the points {distance} km apart, which no change of datum explains. Check both "
+                    "CRSs, and above all the zone.",
+                    distance=format_number(shift / 1000, 0),
+                )
+            )
         if self.tilt > math.radians(150):
             warnings.append(
                 tr(

@@ -124,21 +124,34 @@ class Footprint:
         return width, height
 
     def grid(self, pixel_size: float | None) -> tuple[Placement, Window]:
-        """A north-up grid that holds the raster. It starts on a multiple of its pixel, so that neighbours align."""
+        """A north-up grid that holds the raster.
+
+        With a ``pixel_size`` it starts on a multiple of that, so that neighbours align. Without, it follows the
+        pixels of a placed source, which nearest neighbour would otherwise all move by up to half a pixel each way.
+        """
         width, height = self.natural_pixel()
+        start_x = start_y = 0.0
         if pixel_size is None:
             width, height = self._rounded(width, height)
+            if self.raster.placement is not None and self.clip is None:
+                start_x, start_y = self._middle() - (width / 2, height / 2)
         elif math.isfinite(pixel_size) and pixel_size > 0:
             width = height = pixel_size
         else:
             raise InputError(tr("The pixel size is {value}. It must be greater than zero.", value=pixel_size))
-        x, y = self.x[self.piece >= 0], self.y[self.piece >= 0]
+        x, y = self.x[self.piece >= 0] - start_x, self.y[self.piece >= 0] - start_y
         check_size(tr("The output"), np.ptp(x) / width, np.ptp(y) / height)
-        # A rounding error must not add an empty row.
-        left, right = math.floor(x.min() / width + 1e-4), math.ceil(x.max() / width - 1e-4)
-        bottom, top = math.floor(y.min() / height + 1e-4), math.ceil(y.max() / height - 1e-4)
-        placement = Placement(left * width, width, 0.0, top * height, 0.0, -height)
+        # A sliver that reaches no pixel's centre must not add an empty row.
+        left, right = math.floor(x.min() / width + 0.25), math.ceil(x.max() / width - 0.25)
+        bottom, top = math.floor(y.min() / height + 0.25), math.ceil(y.max() / height - 0.25)
+        placement = Placement(float(start_x + left * width), width, 0.0, float(start_y + top * height), 0.0, -height)
         return placement, Window(0, 0, max(1, right - left), max(1, top - bottom))
+
+    def _middle(self) -> np.ndarray:
+        """Where the centre of the middle pixel lands, or the map's origin if it has no place."""
+        left, top, right, bottom = self.window
+        x, y, piece = self.mapping(np.array([(left + right) // 2 + 0.5]), np.array([(top + bottom) // 2 + 0.5]))
+        return np.array([x[0], y[0]]) if piece[0] >= 0 else np.zeros(2)
 
     def _rounded(self, width: float, height: float) -> tuple[float, float]:
         """The source's own pixel where the scale hardly changes; else three figures, and square if nearly so."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..i18n import tr
-from ..text import AngleUnit, Column, RowError, Table, excerpt, fold
+from ..text import AngleUnit, Column, RowError, Table, excerpt, fold, read_lengths
 
 __all__ = ["ANGLE_UNITS", "METRES", "chosen", "column", "heading_unit", "lengths", "read_rows", "refuse", "turns"]
 
@@ -42,7 +42,7 @@ def refuse(table: Table, wrong: Any, name: str | None, reason: str) -> None:
 
 def lengths(table: Table, name: str) -> np.ndarray:
     """A column as metres, from the unit in its heading if it has one."""
-    values = table.numbers(name) * METRES.get(heading_unit(table, name), 1.0)
+    values = read_lengths(table, name)
     refuse(table, np.abs(values) > 1e8, name, tr("the value is too large to be metres."))
     return values
 

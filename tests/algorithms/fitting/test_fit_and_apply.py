@@ -179,3 +179,20 @@ def test_a_list_keeps_its_rows_and_marks_those_outside(run, fitted, tmp_path):
     ]
     assert [row["id"] for row in rows(result["REJECTED"])] == ["bad"]
     assert "1 of 3 points" in result.warnings
+
+
+@pytest.mark.parametrize("heading", ["sigma_mm", "sqm [mm]"])
+def test_a_sigma_in_millimetres_is_read_as_such(run, tmp_path, heading):
+    table = write_csv(tmp_path / "points.csv", f"{HEADER},{heading}", IDS, SOURCE, TARGET, np.full((12, 1), 10.0))
+    assert run("fittransform", INPUT=table, **CRS)["SIGMA0"] == pytest.approx(1, abs=0.4)
+
+
+def test_a_wrong_zone_is_not_absorbed_in_silence(run, tmp_path):
+    table = write_csv(tmp_path / "points.csv", HEADER, IDS, SOURCE, TARGET)
+    assert "km apart" in run("fittransform", INPUT=table, SOURCE_CRS=SYSTEMS[0], TARGET_CRS="EPSG:7792").warnings
+    assert run("fittransform", INPUT=table, **CRS).warnings == ""
+
+
+def test_heights_that_are_all_zero_are_doubted(run, tmp_path):
+    table = write_csv(tmp_path / "points.csv", HEADER, IDS, SOURCE, TARGET * [1, 1, 0])
+    assert "every height is 0" in run("fittransform", INPUT=table, **CRS).warnings

@@ -207,3 +207,17 @@ def test_style_of_a_full_palette_goes_with_its_raster(run, tmp_path):
     assert (tmp_path / "out.qml").exists()
     run("convertraster", INPUT=write_raster(tmp_path / "grey.tif", pixels, place), **parameters)
     assert not (tmp_path / "out.qml").exists()
+
+
+@pytest.mark.parametrize(("source", "target"), [("EPSG:6707", "EPSG:7791"), ("EPSG:23032", "EPSG:7791")])
+def test_nearest_neighbour_does_not_move_a_raster_within_its_zone(run, tmp_path, source, target):
+    geotransform = (500005, 10, 0, 5000005, 0, -10)
+    path = write_ruler(tmp_path / "in.tif", 60, 50, geotransform, source)
+    output = run("convertraster", INPUT=str(path), TARGET_CRS=target)["OUTPUT"]
+
+    def expected(column, row):
+        moved = Operation.between(source, target).transform(*to_map(geotransform, column, row))
+        return moved.x, moved.y
+
+    assert ruler_error(output, expected, (60, 50)) < 0.01
+    assert pixels_of(output).shape == (2, 50, 60)
