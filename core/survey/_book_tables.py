@@ -17,6 +17,8 @@ from ._records import LevelSetup, Sight
 
 __all__ = ["LEVEL_COLUMNS", "SIGHT_COLUMNS", "level_fields", "read_level_setups", "read_sights", "sight_fields"]
 
+_TELLING_SIGHTS = 3
+
 SIGHT_COLUMNS = (
     FROM.optional(),
     TO.optional(),
@@ -100,6 +102,7 @@ def read_sights(table: Table, unit: AngleUnit = AngleUnit.GON, *, needs_names: b
     refuse(table, is_empty, None, tr("the row holds no measurement. Fill it in, or remove it."))
     reason = tr("a slope distance needs its zenith angle.")
     refuse(table, np.isfinite(slope) & np.isnan(zeniths) & np.isnan(horizontal), "zenith", reason)
+    _doubt_zeniths(table, zeniths)
     written, targets = table.text("from"), table.text("to")
     stations = list(_filled_down(written)) if table.has("from") else ["STATION"] * len(table)
     if needs_names:
@@ -126,6 +129,25 @@ def read_sights(table: Table, unit: AngleUnit = AngleUnit.GON, *, needs_names: b
             table.row_numbers,
         )
     )
+
+
+def _doubt_zeniths(table: Table, zeniths: np.ndarray) -> None:
+    """With one face, only their distance from the horizon shows that zenith angles are not what they were taken for."""
+    if len(first := zeniths[zeniths < 180]) < _TELLING_SIGHTS:
+        return
+    usual = np.median(first)
+    # A level sight is 81° if degrees are read as gon, and 100° if gon are read as degrees.
+    if min(abs(usual - 81), abs(usual - 100)) < 2:
+        table.layout.warn(
+            tr(
+                "Most sights slope by 9° or 10°, as level ones do when degrees and gon are confused. Check the unit "
+                "of angles."
+            )
+        )
+    elif usual < 20:
+        table.layout.warn(
+            tr("Most sights point almost straight up. Vertical angles must count from the zenith, not the horizon.")
+        )
 
 
 def sight_fields(sights: Sequence[Sight], unit: AngleUnit) -> dict[str, list[Any]]:

@@ -201,3 +201,15 @@ def test_deviations_keep_their_unit_through_a_shapefile(run, tmp_path):
     assert sigmas[1] == pytest.approx(sigmas[0])
     assert "geoid" not in details.warnings
     assert "geoid is 0" in run("detailpoints", INPUT=EXAMPLES / "details.csv", POINTS=path).warnings
+
+
+@pytest.mark.parametrize(
+    ("level", "unit", "warning"),
+    [(90, 0, "confused"), (100, 1, "confused"), (1, 0, "straight up"), (100, 0, ""), (90, 1, "")],
+)
+def test_zenith_angles_of_another_kind_are_doubted(run, tmp_path, level, unit, warning):
+    path = tmp_path / "sights.csv"
+    lines = (f"S,P{number},{number},{level + step},50,1.5,1.5" for number, step in enumerate((0.3, -0.4, 1.1)))
+    path.write_text("\n".join(["station,target,hz,zenith,slope,hi,ht", *lines]))
+    warnings = run("reducerounds", INPUT=path, ANGLE_UNIT=unit).warnings
+    assert warning in warnings if warning else not warnings
