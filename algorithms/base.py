@@ -15,6 +15,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.errors import CaposaldoError
 from ..core.i18n import tr
 from .groups import GROUPS, icon, icon_path
+from .lasting import outlive_provider
 from .run import Run
 from .values import acceptable
 
@@ -73,6 +74,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
+        outlive_provider(self)
         for entry in self.parameters():
             for item in entry if isinstance(entry, (list, tuple)) else [entry]:
                 if hasattr(item, "checkValueIsAcceptable"):
