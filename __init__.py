@@ -5,9 +5,15 @@ Importing this package loads no QGIS, so that ``caposaldo.core`` works as a plai
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 __all__ = ["classFactory"]
+
+# On unloading, QGIS forgets only the modules that an import statement named. The rest would go on using the old base
+# classes, and leave the toolbox empty after an upgrade.
+for _name in [name for name in sys.modules if name.startswith(f"{__name__}.")]:
+    del sys.modules[_name]
 
 
 def classFactory(iface: Any) -> Any:
