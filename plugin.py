@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
 from qgis.core import QgsApplication
@@ -47,3 +48,5 @@ class CaposaldoPlugin:
             self._provider = None
             expressions.unregister()
         stop_python_thread()
+        if datum := sys.modules.get(f"{__package__}.core.datum"):
+            datum.release_threads()

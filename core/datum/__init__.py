@@ -16,6 +16,7 @@ from ._result import Result, Tally
 from ._route import Box, Route
 from ._shift_field import MAX_ARROWS_ACROSS, ShiftField, Shifts
 from ._system import MAX_CRS_LENGTH, CrsLike, ReferenceSystem
+from ._threads import release_threads
 
 __all__ = [
     "MAX_ARROWS_ACROSS",
@@ -51,6 +52,7 @@ __all__ = [
     "exported_pipeline",
     "inspect_grids",
     "inverted",
+    "release_threads",
     "run_steps",
     "write_ntv2",
 ]

@@ -7,7 +7,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-__all__ = ["for_each_batch"]
+__all__ = ["for_each_batch", "release_threads"]
 
 # Small enough to stay in the processor's cache, large enough that Python's own work does not count.
 _LARGEST_BATCH = 32_768
@@ -24,6 +24,11 @@ def _cores() -> int:
 def _pool(process: int) -> ThreadPoolExecutor:
     """The threads last, as each builds its own PROJ objects. A forked process has none of them, so it gets its own."""
     return ThreadPoolExecutor(_cores(), thread_name_prefix=f"caposaldo-datum-{process}")
+
+
+def release_threads() -> None:
+    """Let the threads of large conversions end when they are idle. The next such conversion starts new ones."""
+    _pool.cache_clear()
 
 
 def for_each_batch(count: int, work: Callable[[slice], None]) -> None:
