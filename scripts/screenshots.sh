@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Makes docs/images/ from the real QGIS desktop, in Italian, under Xvfb, with this checkout in a scratch profile.
-#   scripts/screenshots.sh [SCENE ...]     every scene of scripts/screenshots/ if none is named
+#   scripts/screenshots.sh [SCENE ...]     every scene of scripts/screenshots/ if none is named; or a scene's .py file
 set -euo pipefail
 . "$(dirname "$0")/environment.sh"
 install_qgis

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import importlib
 from collections.abc import Callable
 from pathlib import Path
@@ -32,6 +33,7 @@ class Desktop:
         self.toolbar.setObjectName("CaposaldoToolbar")
         self.actions: dict[str, QAction] = {}
         self.parts: dict[str, Any] = {}
+        self.grid_watchers: list[Callable[[], object]] = []
         self._undoings: list[Callable[[], object]] = []
 
     def install(self, *names: str) -> None:
@@ -97,8 +99,7 @@ class Desktop:
 
     def warn(self, message: str) -> None:
         """Show plain text in the message bar."""
-        shown = message.replace("&", "&amp;").replace("<", "&lt;")
-        self.iface.messageBar().pushMessage(_NAME, shown, Qgis.MessageLevel.Warning, 15)
+        self.iface.messageBar().pushMessage(_NAME, html.escape(message, quote=False), Qgis.MessageLevel.Warning, 15)
 
     def connect(self, signal: Any, slot: Callable[..., object]) -> None:
         """Connect a signal of QGIS's until the plugin is unloaded."""
@@ -124,6 +125,7 @@ class Desktop:
         self.menu.deleteLater()
         self.actions.clear()
         self.parts.clear()
+        self.grid_watchers.clear()
 
 
 def _insert(widget: Any, action: QAction) -> None:

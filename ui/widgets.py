@@ -10,12 +10,23 @@ from typing import Any
 
 from qgis.core import Qgis, QgsMapLayerProxyModel
 from qgis.gui import QgsMapLayerComboBox, QgsProjectionSelectionWidget
-from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QPushButton, QTextBrowser, QWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLabel, QPushButton, QTextBrowser, QWidget
 
 from ..algorithms.compat import definition
 from .canvas import HIGHLIGHT
 
-__all__ = ["CrsChooser", "Notes", "button", "file_to_open", "file_to_save", "layer_chooser", "row"]
+__all__ = [
+    "CrsChooser",
+    "Notes",
+    "button",
+    "file_to_open",
+    "file_to_save",
+    "layer_chooser",
+    "paragraph",
+    "plain_label",
+    "row",
+]
 
 
 def button(text: str, clicked: Callable[[], object], tip: str = "") -> QPushButton:
@@ -64,13 +75,28 @@ def layer_chooser(*kinds: str) -> QgsMapLayerComboBox:
     return chooser
 
 
+def plain_label(style: str = "") -> QLabel:
+    """A label that wraps, and takes no text for HTML."""
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    label.setStyleSheet(style)
+    return label
+
+
+def paragraph(text: str, is_warning: bool = False) -> str:
+    """Plain text as a paragraph of HTML."""
+    colour = f"color:{HIGHLIGHT.name()}" if is_warning else ""
+    return f'<p style="margin:2px;{colour}">{html.escape(text)}</p>'
+
+
 class Notes(QTextBrowser):
     """Plain sentences, with the warnings first and in red."""
 
     def say(self, lines: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
         """Replace what is shown."""
-        parts = [(f"color:{HIGHLIGHT.name()}", text) for text in warnings] + [("", text) for text in lines]
-        self.setHtml("".join(f'<p style="margin:2px;{style}">{html.escape(text)}</p>' for style, text in parts if text))
+        parts = [(text, True) for text in warnings] + [(text, False) for text in lines]
+        self.setHtml("".join(paragraph(*part) for part in parts if part[0]))
 
 
 class CrsChooser(QgsProjectionSelectionWidget):

@@ -16,7 +16,7 @@ from ..base import Algorithm, Run
 from ..compat import definition
 from ..inputs import angle_format, coordinate_reader, spatial_source
 from ..series import series_parameter
-from ._geometry import shapes_of
+from .geometry import shapes_of
 
 __all__ = ["AddSheet"]
 

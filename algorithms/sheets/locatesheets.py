@@ -15,9 +15,9 @@ from .. import conversion, parameters, shapes
 from ..base import Algorithm, Run
 from ..compat import field
 from ..series import series_parameter
-from ._geometry import merged
 from ._shared import frame_results, open_frames, target_crs_parameter
 from ._styles import located_style
+from .geometry import merged
 
 __all__ = ["LocateSheets"]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import faulthandler
 import os
 import runpy
 import sys
@@ -89,7 +90,7 @@ def main() -> None:
     stage = Stage()
     for name in os.environ["CAPOSALDO_SCENES"].split() or sorted(path.stem for path in folder.glob("[a-z]*.py")):
         stage.reset()
-        runpy.run_path(str(folder / f"{name}.py"))["scene"](stage)
+        runpy.run_path(str(ROOT / name if name.endswith(".py") else folder / f"{name}.py"))["scene"](stage)
     QgsProject.instance().setDirty(False)
     qgis.utils.unloadPlugin("caposaldo")
     os._exit(0)
@@ -97,4 +98,5 @@ def main() -> None:
 
 # QGIS would show an error in a dialog, and wait for a click.
 sys.excepthook = fail
+faulthandler.enable(sys.__stderr__)
 QTimer.singleShot(0, main)

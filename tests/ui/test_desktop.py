@@ -40,7 +40,7 @@ def test_a_failure_reaches_the_message_bar_as_text(desktop, iface):
 
     desktop.run(refuse, print)
     settle(desktop)
-    assert iface.bar.currentItem().text() == "no &lt;b>grid"
+    assert iface.bar.currentItem().text() == "no &lt;b&gt;grid"
 
 
 def test_unloading_does_not_wait_for_work_and_drops_its_answer(desktop):

@@ -250,3 +250,27 @@ def test_leaving_the_tool_gives_back_the_one_before(desktop, dock, iface, way):
     assert iface.canvas.mapTool() is pan
     assert not desktop.actions["pick"].isChecked()
     assert dock.isVisible() == desktop.actions["converter"].isChecked() == (way != "close")
+
+
+def test_a_folder_stored_in_the_settings_is_used_at_once(desktop, dock, usual_folder):
+    enter(desktop, dock, TYPED)
+    assert math.dist(shown(dock, "EPSG:7791"), RDN2008) > 0.1
+    desktop.install("settings")
+    click_action(desktop, "settings")
+    type_text(desktop.parts["settings"].dialog.page.folder, str(GRID), enter=True)
+    settle(desktop)
+    assert math.dist(shown(dock, "EPSG:7791"), RDN2008) < 0.003
+    assert dock.status.text() == "With the usual folder of grids."
+
+
+def test_after_both_tools_the_map_gets_its_own_back(desktop, dock, iface):
+    pan = QgsMapToolPan(iface.canvas)
+    iface.canvas.setMapTool(pan)
+    desktop.install("fitting")
+    click_action(desktop, "pick")
+    click_action(desktop, "fitting")
+    click(desktop.parts["fitting"].dialog.sources.pick)
+    click_action(desktop, "pick")
+    desktop.unload()
+    flush()
+    assert iface.canvas.mapTool() is pan

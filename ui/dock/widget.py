@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication, QgsPointXY
 from qgis.gui import QgsDockWidget, QgsVertexMarker
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import Qt, QTimer
-from qgis.PyQt.QtWidgets import QAction, QComboBox, QHBoxLayout, QLabel, QLineEdit, QToolButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QAction, QComboBox, QHBoxLayout, QLineEdit, QToolButton, QVBoxLayout, QWidget
 
 from ... import core
 from ...algorithms.settings import usual_grid_folder
 from ...core.i18n import tr
 from ..canvas import HIGHLIGHT, Point, centre_of, crs_of, zoom_to_point
+from ..tool import PickTool
+from ..widgets import plain_label
 from .answer import Answer, answer, read, warm_up
 from .options import Options
 from .table import ValueTable
-from .tool import PickTool
 
 if TYPE_CHECKING:
     from ..desktop import Desktop
@@ -30,14 +30,6 @@ _PAUSE_MS = 300
 _SLOW_MS = 400
 _NOTICE_MS = 2500
 _WARNING_STYLE = "background: #fff3cd; color: #5c4400; padding: 4px; border-radius: 3px;"
-
-
-def _label(style: str = "") -> QLabel:
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setWordWrap(True)
-    label.setStyleSheet(style)
-    return label
 
 
 class ConverterDock(QgsDockWidget):
@@ -51,7 +43,6 @@ class ConverterDock(QgsDockWidget):
         self._readings: Sequence[core.position.Reading] = ()
         self._layer_name = self._last_crs = self._doubt = ""
         self._wants_zoom = False
-        self._other_tool: Any = None
         self._pause = self._timer(_PAUSE_MS, self.read)
         self._slow = self._timer(_SLOW_MS, lambda: self.status.setText(tr("Computing…")))
         self._notice = self._timer(_NOTICE_MS, self._show_grids)
@@ -70,6 +61,7 @@ class ConverterDock(QgsDockWidget):
         self._canvas.destinationCrsChanged.connect(self._map_changed)
         self.closed.connect(self._closed)
         self.opened.connect(self.refresh)
+        desktop.grid_watchers.append(self._grids_changed)
         desktop.run(warm_up, lambda _: None)
 
     def _build(self, pick_action: QAction) -> None:
@@ -82,7 +74,7 @@ class ConverterDock(QgsDockWidget):
         self.choices.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.choices.setMaxVisibleItems(20)
         self.choices.activated.connect(self._chosen)
-        self.note, self.warning, self.status = _label(), _label(_WARNING_STYLE), _label()
+        self.note, self.warning, self.status = plain_label(), plain_label(_WARNING_STYLE), plain_label()
         self.table = ValueTable()
         self.table.copied.connect(self._copied)
         self.options = Options()
@@ -121,13 +113,10 @@ class ConverterDock(QgsDockWidget):
 
     def pick(self, is_on: bool) -> None:
         """Take up the map tool, or go back to the one before it."""
-        if is_on and self._canvas.mapTool() is not self.tool:
-            self._other_tool = self._canvas.mapTool()
-            self._canvas.setMapTool(self.tool)
-        elif not is_on and self._canvas.mapTool() is self.tool:
-            self._canvas.unsetMapTool(self.tool)
-            if self._other_tool is not None and not sip.isdeleted(self._other_tool):
-                self._canvas.setMapTool(self._other_tool)
+        if is_on:
+            self.tool.take_up()
+        else:
+            self.tool.put_down()
 
     def read(self, zoom: bool = False) -> None:
         """Convert what is typed. A point that was already read or clicked stays as it is."""
@@ -271,6 +260,10 @@ class ConverterDock(QgsDockWidget):
         self.status.setText(
             tr("With the usual folder of grids.") if folder else tr("No grids: set their folder for centimetres.")
         )
+
+    def _grids_changed(self) -> None:
+        self._show_grids()
+        self.refresh()
 
     def _copied(self, text: str) -> None:
         self.status.setText(tr("Copied.") if len(text) > 60 else tr("Copied: {text}", text=text))

@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsGeometry
 
 from ... import core
-from ...algorithms.sheets._geometry import shapes_of
+from ...algorithms.sheets.geometry import shapes_of
 from ...core.errors import CoordinateError, InputError
 from ...core.i18n import language, tr
 

@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QAbstractItemView, QCheckBox, QComboBox, QDialog, QLabel, QTableView, QVBoxLayout
+from qgis.PyQt.QtWidgets import QAbstractItemView, QCheckBox, QComboBox, QDialog, QTableView, QVBoxLayout
 
 from ... import core
 from ...algorithms.settings import usual_grid_folder
 from ...core.i18n import tr
 from ..canvas import HIGHLIGHT, crs_of
-from ..widgets import Notes, button, row
+from ..widgets import Notes, button, plain_label, row
 from .arrows import Arrow, ArrowItem
 from .results import Results
 from .sources import Sources
@@ -46,11 +45,7 @@ class FittingDialog(QDialog):
         self.add = button(tr("Add a row"), self._add_row, tr("For a point whose coordinates you type"))
         self.remove = button(tr("Remove"), lambda: self.table.remove(self._selected_rows()))
         self.zoom = button(tr("Zoom to the points"), self.arrows.zoom)
-        self.figures, self.status, self.notes = QLabel(), QLabel(), Notes()
-        self.figures.setStyleSheet("font-weight: bold")
-        for label in (self.figures, self.status):
-            label.setTextFormat(Qt.TextFormat.PlainText)
-            label.setWordWrap(True)
+        self.figures, self.status, self.notes = plain_label("font-weight: bold"), plain_label(), Notes()
         self._lay_out()
         self._connect()
         self._refit()
@@ -70,7 +65,7 @@ class FittingDialog(QDialog):
     def hideEvent(self, event: Any) -> None:
         if not event.spontaneous():  # A minimised dialog leaves the map to the user, arrows and all.
             self.arrows.hide()
-            self.sources.stop_picking()
+            self.sources.tool.put_down()
         super().hideEvent(event)
 
     def _table_view(self) -> QTableView:
@@ -107,6 +102,7 @@ class FittingDialog(QDialog):
         for signal in (*choices, self.sources.changed):
             signal.connect(self._refit)
         self._desktop.connect(self._canvas.destinationCrsChanged, self._refit)
+        self._desktop.grid_watchers.append(self._refit)
 
     def _say(self, message: str, is_warning: bool) -> None:
         self.status.setStyleSheet(f"color: {HIGHLIGHT.name()}" if is_warning else "")

@@ -41,7 +41,6 @@ class Sources(QWidget):
         self.reading: AlgorithmRun | None = None
         self.has_unsaved_points = False
         self._unread: str | None = None
-        self._tool_before: Any = None
         self.tool = PairTool(self._canvas)
         self.open_file = button(tr("Open a file…"), self._open, tr("Columns: id, x1, y1, z1, x2, y2, z2, sigma, role"))
         self.layers = layer_chooser("PointLayer", "NoGeometry")
@@ -59,7 +58,7 @@ class Sources(QWidget):
             chooser.crsChanged.connect(self._follow_crs)
             layout.addRow(label, chooser)
         self.tool.clicked.connect(self._take_click)
-        self.tool.finished.connect(self.stop_picking)
+        self.tool.finished.connect(self.tool.put_down)
         self.tool.restarted.connect(self._prompt)
         self.tool.deactivated.connect(self._release_button)
 
@@ -100,13 +99,6 @@ class Sources(QWidget):
             self.reading.cancel()
             self.reading = None
 
-    def stop_picking(self) -> None:
-        """Give the map back the tool that it had."""
-        if self._canvas.mapTool() is self.tool:
-            self._canvas.unsetMapTool(self.tool)
-            if self._tool_before in self._canvas.findChildren(type(self._tool_before or self.tool)):
-                self._canvas.setMapTool(self._tool_before)
-
     def _may_replace(self) -> bool:
         if not (self.has_unsaved_points and self._table.pairs):
             return True
@@ -133,11 +125,10 @@ class Sources(QWidget):
 
     def _toggle_tool(self) -> None:
         if self.pick.isChecked():
-            self._tool_before = self._canvas.mapTool()
-            self._canvas.setMapTool(self.tool)
+            self.tool.take_up()
             self._prompt()
         else:
-            self.stop_picking()
+            self.tool.put_down()
 
     def _release_button(self) -> None:
         self.pick.setChecked(False)

@@ -8,6 +8,7 @@ from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ...algorithms.groups import icon, icon_path
+from ...algorithms.lasting import outlive_provider
 from ...algorithms.values import acceptable
 from ...core.errors import CaposaldoError
 from ...core.i18n import tr
@@ -36,6 +37,18 @@ class ExampleModel(QgsProcessingModelAlgorithm):
 
     def createInstance(self) -> ExampleModel:
         return ExampleModel(self._recipe)
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        outlive_provider(self)
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        """Name each layer by its label. QGIS would call them all OUTPUT."""
+        results: dict[str, Any] = super().processAlgorithm(parameters, context, feedback)
+        for definition in self.destinationParameterDefinitions():
+            layer = results.get(definition.name())
+            if isinstance(layer, str) and context.willLoadLayerOnCompletion(layer):
+                context.layerToLoadOnCompletionDetails(layer).name = definition.description()
+        return results
 
     def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> tuple[bool, str]:
         """Take what the algorithms take, such as a list that GDAL cannot open."""

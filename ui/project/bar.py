@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 from collections.abc import Callable
 from typing import Any
 
@@ -23,7 +24,7 @@ class Notice:
     ) -> None:
         """Plain ``text``, until it is closed or for some ``seconds``."""
         self.clear()
-        self._item = self._bar.createMessage("Caposaldo", text.replace("&", "&amp;").replace("<", "&lt;"))
+        self._item = self._bar.createMessage("Caposaldo", html.escape(text, quote=False))
         if button:
             label, clicked = button
             widget = QPushButton(label, self._item)

@@ -71,6 +71,7 @@ class SheetDialog(QDialog):
         for signal in (self.picker.changed, self.series.currentIndexChanged, self.code.textChanged):
             signal.connect(self._check)
         self.on_etrs89.toggled.connect(self._check)
+        desktop.grid_watchers.append(self._offer_fallback)
         project = QgsProject.instance()
         if project.count() and project.crs().isValid() and not project.crs().isGeographic():
             self.target.setCrs(project.crs())
@@ -141,10 +142,13 @@ class SheetDialog(QDialog):
     def _choices(self) -> tuple[bool, bool]:
         return self.picker.north.currentIndex() > 0, self.on_etrs89.isEnabled() and self.on_etrs89.isChecked()
 
+    def _offer_fallback(self) -> None:
+        self.fallback.setVisible(bool(usual_grid_folder()))
+
     def _check(self, *_: object) -> None:
         scan, series, code, corners = self.scan, self.series.currentIndex(), self.code.text(), [*self.picker.corners]
         self.on_etrs89.setEnabled(series >= core.sheets.Series.FOGLIO_50.value)
-        self.fallback.setVisible(bool(usual_grid_folder()))
+        self._offer_fallback()
         self._checked = Check()
         self.start.setEnabled(False)
         if scan is None:

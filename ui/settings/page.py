@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from html import escape
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,10 +14,8 @@ from qgis.PyQt.QtWidgets import (
     QDialogButtonBox,
     QFileDialog,
     QGridLayout,
-    QHBoxLayout,
     QLabel,
     QLineEdit,
-    QPushButton,
     QTextBrowser,
     QTreeWidget,
     QTreeWidgetItem,
@@ -29,6 +26,7 @@ from qgis.PyQt.QtWidgets import (
 from ...algorithms import styles
 from ...algorithms.settings import set_usual_grid_folder, usual_grid_folder
 from ...core.i18n import tr
+from ..widgets import button, paragraph, row
 from .coverage import Account, LayerTask, account_of
 from .sketch import Sketch
 
@@ -58,18 +56,14 @@ class SettingsPage(QgsOptionsPageWidget):
         self.folder.setClearButtonEnabled(True)
         self.folder.setPlaceholderText(tr("None: EPSG's parameters are used, good to metres only"))
         self.folder.textChanged.connect(self._edited)
-        self.browse = QPushButton(tr("Browse…"), self)
-        self.browse.clicked.connect(self._browse)
+        self.browse = button(tr("Browse…"), self._browse)
         self.files = QTreeWidget(self)
         self.files.setRootIsDecorated(False)
         self.files.setHeaderLabels([tr("Grid file"), tr("Kind"), tr("Accuracy (m)"), tr("Datums joined; geoid")])
         self.sketch = Sketch(self)
         self.remarks = QTextBrowser(self)
-        self.add_layer = QPushButton(tr("Add the coverage as a layer"), self)
+        self.add_layer = button(tr("Add the coverage as a layer"), lambda: LayerTask(self._path(), desktop.warn))
         self.add_layer.setEnabled(False)
-        self.add_layer.clicked.connect(lambda: LayerTask(self._path(), desktop.warn))
-        for button in (self.browse, self.add_layer):
-            button.setAutoDefault(False)
         self._arrange()
 
     def _arrange(self) -> None:
@@ -82,12 +76,9 @@ class SettingsPage(QgsOptionsPageWidget):
         purpose.setWordWrap(True)
         label = QLabel(tr("Usual folder of grids"))
         label.setBuddy(self.folder)
-        row = QHBoxLayout()
-        for widget in (label, self.folder, self.browse):
-            row.addWidget(widget)
         legend = QLabel(f'<font color="{styles.BLUE}">■</font> IGM &nbsp; <font color="{styles.RED}">■</font> NTv2')
         grid = QGridLayout(self)
-        grid.addLayout(row, 0, 0, 1, 2)
+        grid.addLayout(row(label, self.folder, self.browse), 0, 0, 1, 2)
         grid.addWidget(purpose, 1, 0, 1, 2)
         grid.addWidget(self.files, 2, 0)
         grid.addWidget(self.remarks, 3, 0, 3, 1)
@@ -108,6 +99,8 @@ class SettingsPage(QgsOptionsPageWidget):
             return
         self._stored = folder
         set_usual_grid_folder(folder)
+        for watcher in self._desktop.grid_watchers:
+            watcher()
         # Processing's page of the same Options holds this setting too, and may write its old value after us.
         QTimer.singleShot(0, lambda: set_usual_grid_folder(folder))
 
@@ -140,15 +133,15 @@ class SettingsPage(QgsOptionsPageWidget):
         self.files.clear()
         self.sketch.present()
         self.add_layer.setEnabled(False)
-        self.remarks.setHtml(_paragraph(text))
+        self.remarks.setHtml(paragraph(text))
 
     def _fail(self, message: str) -> None:
-        self.remarks.setHtml(_paragraph(message, is_fault=True))
+        self.remarks.setHtml(paragraph(message, is_warning=True))
 
     def _present(self, account: Account) -> None:
         for path, name, kind, content, accuracy_m in account.rows:
             item = QTreeWidgetItem(self.files, [name, kind, QLocale().toString(float(accuracy_m), "g", 2), content])
-            item.setToolTip(0, _paragraph(path))
+            item.setToolTip(0, paragraph(path))
         for column in range(self.files.columnCount()):
             self.files.resizeColumnToContents(column)
         self.sketch.present(account.land, account.ntv2, account.igm)
@@ -156,16 +149,11 @@ class SettingsPage(QgsOptionsPageWidget):
         if account.faults:
             summary = tr("No conversion can use this folder until these files are replaced or moved out of it:")
         elif account.rows:
-            summary = tr("Sound grid files: {count}.", count=len({row[0] for row in account.rows}))
+            summary = tr("Sound grid files: {count}.", count=len({each[0] for each in account.rows}))
         else:
             summary = tr("No folder is set.")
-        faults = (_paragraph(fault, is_fault=True) for fault in account.faults)
-        self.remarks.setHtml("".join([_paragraph(summary), *faults, *map(_paragraph, account.warnings)]))
-
-
-def _paragraph(text: str, is_fault: bool = False) -> str:
-    colour = f"color:{styles.RED}" if is_fault else ""
-    return f'<p style="margin-top:0; margin-bottom:4px; {colour}">{escape(text)}</p>'
+        faults = (paragraph(fault, is_warning=True) for fault in account.faults)
+        self.remarks.setHtml("".join([paragraph(summary), *faults, *map(paragraph, account.warnings)]))
 
 
 class SettingsDialog(QDialog):

@@ -6,10 +6,11 @@ from typing import Any
 
 from qgis.core import QgsPointLocator
 from qgis.gui import QgsMapTool, QgsSnapIndicator
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt, pyqtSignal
 
-from ...algorithms.compat import definition
-from ..canvas import Point, crs_of
+from ..algorithms.compat import definition
+from .canvas import Point, crs_of
 
 __all__ = ["PickTool"]
 
@@ -25,6 +26,22 @@ class PickTool(QgsMapTool):
         super().__init__(canvas)
         self.setCursor(Qt.CursorShape.CrossCursor)
         self._indicator = QgsSnapIndicator(canvas)
+        self._before: Any = None
+
+    def take_up(self) -> None:
+        """Become the map's tool."""
+        current = self.canvas().mapTool()
+        if current is not self:
+            # Another of ours is not gone back to: it may be about to be removed.
+            self._before = current._before if isinstance(current, PickTool) else current
+            self.canvas().setMapTool(self)
+
+    def put_down(self) -> None:
+        """Give the map back the tool that it had."""
+        if self.canvas().mapTool() is self:
+            self.canvas().unsetMapTool(self)
+            if self._before is not None and not sip.isdeleted(self._before):
+                self.canvas().setMapTool(self._before)
 
     def canvasMoveEvent(self, event: Any) -> None:
         event.snapPoint()
