@@ -7,7 +7,8 @@ destination=$(realpath -m "${1:-caposaldo.zip}")
 copy=$(mktemp -d)
 trap 'rm -rf "$copy"' EXIT
 
-tar -C "$repository" --exclude=.git --exclude=__pycache__ --exclude='*.po' --exclude='.*_cache' -cf - . | tar -C "$copy" -xf -
+tar -C "$repository" --exclude=.git --exclude=__pycache__ --exclude='*.po' --exclude='*.aux.xml' --exclude='.*_cache' \
+    -cf - . | tar -C "$copy" -xf -
 # pb_tool ends with status 0 even where it could not copy a file.
 if ! log=$(cd "$copy" && "$venv/bin/pb_tool" zip 2>&1) || grep -q ERROR <<<"$log"; then
     echo "$log" >&2
