@@ -24,4 +24,5 @@ def _twin(kind: type) -> Any:
 def outlive_provider(algorithm: Any) -> None:
     """Point a new copy at an empty twin of its provider. Call it from ``initAlgorithm``."""
     if (provider := algorithm.provider()) is not None:
-        algorithm.setProvider(_twin(type(provider)))
+        kind: type = type(provider)
+        algorithm.setProvider(_twin(kind))

@@ -23,6 +23,7 @@ from qgis.core import Qgis, QgsLayoutItemMap, QgsPointLocator, QgsPointXY, QgsPr
 from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QTextBrowser
 
 from support import ROOT
 from ui_support import click, click_action
@@ -285,3 +286,10 @@ def test_the_example_of_the_manual(desktop, iface, keeper, usual_folder):
     usual_folder(IGM.parent)
     make_right(desktop)
     assert apart_m() < 0.002
+
+
+def test_the_italian_report_has_a_decimal_comma(desktop, keeper, usual_folder, italian):
+    usual_folder(IGM)
+    add_points(BORGO_TICINO)
+    make_right(desktop)
+    assert "Accuratezza: 0,1 m" in keeper.dialog.findChild(QTextBrowser).toPlainText()

@@ -8,6 +8,7 @@ from html import escape
 from qgis.core import Qgis
 from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
+from ... import core
 from ...algorithms.compat import qgis_crs
 from ...core.i18n import tr
 from ..canvas import HIGHLIGHT
@@ -69,7 +70,11 @@ def _section(line: Line) -> list[str]:
         parts.append(_paragraph(tr("Left as it was.")))
     else:
         parts.append(_paragraph(tr("Operation: {name}", name=entry.name)))
-        parts.append(_paragraph(tr("Accuracy: {accuracy:g} m", accuracy=entry.accuracy_m), "font-weight:bold"))
+        parts.append(
+            _paragraph(
+                tr("Accuracy: {accuracy} m", accuracy=core.text.format_short(entry.accuracy_m)), "font-weight:bold"
+            )
+        )
         if entry.replaced:
             parts.append(_paragraph(tr("It replaces an operation that was set in the project.")))
     return parts + [_warning(text) for text in line.warnings]

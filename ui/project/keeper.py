@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import Qgis, QgsProject
 from qgis.PyQt.QtCore import QTimer
 
+from ... import core
 from ...algorithms.settings import usual_grid_folder
 from ...core.errors import InputError
 from ...core.i18n import tr
@@ -227,7 +228,10 @@ class Keeper:
             self._notice.show(outcome.warnings[0], _LEVEL.Warning, details)
         elif outcome.changed:
             accuracy_m = max(entry.accuracy_m for entry in outcome.changed)
-            text = tr("The project's transformations were updated. Accuracy: {accuracy:g} m.", accuracy=accuracy_m)
+            text = tr(
+                "The project's transformations were updated. Accuracy: {accuracy} m.",
+                accuracy=core.text.format_short(accuracy_m),
+            )
             self._notice.show(text, _LEVEL.Info, details, seconds=15)
         elif is_rebuilt:
             text = tr("The project's grids were compiled again, and the layers are in their right place.")
