@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QTextBrows
 from ... import core
 from ...algorithms.compat import qgis_crs
 from ...core.i18n import tr
-from ..canvas import HIGHLIGHT
+from ..widgets import paragraph
 from .plan import Line, Outcome
 
 __all__ = ["ReportDialog"]
@@ -48,12 +48,8 @@ class ReportDialog(QDialog):
         self.keep_to_grids.setVisible(any(line.choice.leaves_grids for line in outcome.lines))
 
 
-def _paragraph(text: str, style: str = "") -> str:
-    return f'<p style="margin-top:3px; margin-bottom:3px; {style}">{escape(text)}</p>'
-
-
 def _warning(text: str) -> str:
-    return _paragraph(text, f"color:{HIGHLIGHT.name()}")
+    return paragraph(text, is_warning=True)
 
 
 def _label(crs: str) -> str:
@@ -65,29 +61,26 @@ def _section(line: Line) -> list[str]:
     choice, entry = line.choice, line.entry
     title = tr("From {source} to {target}", source=_label(choice.source), target=_label(choice.target))
     names = ", ".join(choice.layers[:_LAYERS_NAMED]) + (", …" if len(choice.layers) > _LAYERS_NAMED else "")
-    parts = [f"<h4>{escape(title)}</h4>", _paragraph(tr("Layers: {layers}", layers=names))]
+    parts = [f"<h4>{escape(title)}</h4>", paragraph(tr("Layers: {layers}", layers=names))]
     if entry is None:
-        parts.append(_paragraph(tr("Left as it was.")))
+        parts.append(paragraph(tr("Left as it was.")))
     else:
-        parts.append(_paragraph(tr("Operation: {name}", name=entry.name)))
-        parts.append(
-            _paragraph(
-                tr("Accuracy: {accuracy} m", accuracy=core.text.format_short(entry.accuracy_m)), "font-weight:bold"
-            )
-        )
+        parts.append(paragraph(tr("Operation: {name}", name=entry.name)))
+        accuracy = tr("Accuracy: {accuracy} m", accuracy=core.text.format_short(entry.accuracy_m))
+        parts.append(f"<div style='font-weight:bold'>{paragraph(accuracy)}</div>")
         if entry.replaced:
-            parts.append(_paragraph(tr("It replaces an operation that was set in the project.")))
+            parts.append(paragraph(tr("It replaces an operation that was set in the project.")))
     return parts + [_warning(text) for text in line.warnings]
 
 
 def _report(outcome: Outcome) -> str:
     parts = [_warning(outcome.alarm)] if outcome.alarm else []
     if outcome.plan.grids:
-        parts.append(_paragraph(tr("Grids: {path}", path=outcome.plan.grids)))
+        parts.append(paragraph(tr("Grids: {path}", path=outcome.plan.grids)))
     elif not outcome.alarm:
-        parts.append(_paragraph(tr("No grids are in use. For decimetres, choose their folder in the settings.")))
+        parts.append(paragraph(tr("No grids are in use. For decimetres, choose their folder in the settings.")))
     if not outcome.lines:
-        parts.append(_paragraph(tr("No layer needs a change of datum at present.")))
+        parts.append(paragraph(tr("No layer needs a change of datum at present.")))
     for line in outcome.lines:
         parts += _section(line)
     if _CLIPS_AT_GRID_EDGE and any(line.entry and line.entry.files for line in outcome.lines):
@@ -98,4 +91,4 @@ def _report(outcome: Outcome) -> str:
         parts.append(_warning(edge))
     notes = dict.fromkeys(note for line in outcome.lines if line.entry for note in line.choice.notes)
     closing = tr("Layers added later, and a new CRS for the project, are followed. Save the project to keep this.")
-    return "".join([*parts, "<hr>", *map(_paragraph, (*notes, closing))])
+    return "".join([*parts, "<hr>", *map(paragraph, (*notes, closing))])
