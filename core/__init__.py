@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 __all__ = [
     "astronomy",
+    "contours",
     "datum",
     "errors",
     "files",
@@ -34,6 +35,7 @@ __all__ = [
 if TYPE_CHECKING:
     from . import (
         astronomy,
+        contours,
         datum,
         errors,
         files,

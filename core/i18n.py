@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 import gettext
+import string
 from pathlib import Path
 
 __all__ = ["language", "set_language", "tr", "tr_noop"]
 
 _CATALOGUES = Path(__file__).resolve().parent.parent / "i18n"
 _active = ("en", gettext.NullTranslations())
+
+
+class _DecimalComma(string.Formatter):
+    """Writes a sentence's numbers as Italians do. ``.12g`` quotes a user's coordinates, in pairs, and is spared."""
+
+    def format_field(self, value: object, format_spec: str) -> str:
+        text = format(value, format_spec)
+        return text.replace(".", ",") if format_spec.endswith(("f", "g")) and format_spec != ".12g" else text
 
 
 def set_language(locale: str) -> None:
@@ -35,7 +44,9 @@ def tr(text: str, /, **values: object) -> str:
     'Row 14'
     """
     translated = _active[1].gettext(text) if text else text
-    return translated.format(**values) if values else translated
+    if not values:
+        return translated
+    return _DecimalComma().vformat(translated, (), values) if language() == "it" else translated.format(**values)
 
 
 def tr_noop(text: str) -> str:

@@ -5,6 +5,7 @@ import string
 
 import pytest
 
+from caposaldo.core.i18n import tr
 from support import ROOT, script
 
 translations = script("translations")
@@ -48,3 +49,8 @@ def test_every_call_gives_the_values_that_its_text_needs():
                 if isinstance(text, (ast.JoinedStr, ast.BinOp)) or needed - given:
                     wrong.append(f"{path.name}:{node.lineno}")
     assert wrong == []
+
+
+def test_italian_sentences_have_decimal_commas_but_quote_coordinates_as_given(italian):
+    text = tr("{a:g} m; {b:.2f}; {x:.12g}, {y:.12g}; {name}", a=0.1, b=2.5, x=9.25, y=45.5, name="a.csv")
+    assert text == "0,1 m; 2,50; 9.25, 45.5; a.csv"

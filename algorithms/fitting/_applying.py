@@ -12,7 +12,7 @@ from .. import parameters
 from ..base import Run
 from ..vertices import move_layer
 from ._outputs import crs_of, known, transformation_files
-from ._points import system_of
+from .points import system_of
 
 __all__ = ["application_outputs", "apply_to_layer", "area_help", "finish", "saved_application", "saved_transformation"]
 

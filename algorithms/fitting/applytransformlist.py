@@ -10,7 +10,7 @@ from .. import parameters, shapes
 from ..base import Algorithm, Run
 from ._applying import application_outputs, area_help, finish, saved_application, saved_transformation
 from ._outputs import crs_of
-from ._points import angle_format, read_unit
+from .points import angle_format, read_unit
 
 __all__ = ["ApplyTransformList"]
 

@@ -11,7 +11,7 @@ from .. import parameters
 from ..base import Algorithm, Run
 from ._applying import application_outputs, apply_to_layer, finish
 from ._outputs import residuals_output, transformation_files, write_residuals
-from ._points import angle_format, double_point_fields, outlier_options, outlier_test, read_unit, system_of
+from .points import angle_format, double_point_fields, outlier_options, outlier_test, read_unit, system_of
 
 __all__ = ["ConvertCadastre"]
 

@@ -9,7 +9,7 @@ from ...core.i18n import tr
 from .. import parameters
 from ..base import Algorithm, Run
 from ._outputs import known, residuals_output, transformation_files, write_residuals
-from ._points import angle_format, double_points, outlier_options, outlier_test, read_points
+from .points import angle_format, double_points, outlier_options, outlier_test, read_points
 
 __all__ = ["FitTransform"]
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..contours import Contour, Surface, grid_contours, levels_between
 from ..errors import CoordinateError, InputError, LimitError
 from ..i18n import tr
 from ._arrays import Floats
@@ -18,9 +18,6 @@ from ._regions import ITALY_BOUNDS, is_on_land, zones_at
 from ._result import Result
 from ._route import Box
 from ._system import CrsLike, ReferenceSystem
-
-if TYPE_CHECKING:
-    from ..magnetic.contours import Contour, Surface
 
 __all__ = ["MAX_ARROWS_ACROSS", "ShiftField", "Shifts"]
 
@@ -109,8 +106,6 @@ class ShiftField:
 
     def _lattice(self, across: int) -> Surface:
         """Cells that are about square on the ground."""
-        from ..magnetic.contours import Surface  # late, as that package imports this one
-
         box = self.bounds
         width, height = box.east - box.west, box.north - box.south
         sides = np.array([height, width * math.cos(math.radians((box.south + box.north) / 2))])
@@ -149,8 +144,6 @@ class ShiftField:
 
     def lines(self, quantity: str, interval_m: float | None = None) -> list[Contour]:
         """Lines of equal ``length_m``, ``east_m`` or ``north_m``. They stop where the method changes."""
-        from ..magnetic.contours import grid_contours, levels_between
-
         lattice = self._lattice(_SURFACE_ACROSS)
         shifts = self.at(*lattice.centres())
         values = getattr(shifts, quantity)

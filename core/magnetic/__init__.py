@@ -1,6 +1,6 @@
 """Magnetic north: the global models, the survey of a compass pad, isogons, the rose and the certificate."""
 
-from .contours import MAX_LEVELS, Contour, Surface
+from ..contours import MAX_LEVELS, Contour, Surface
 from .figures import format_declination, format_level
 from .isogons import MAX_CELLS, MAX_LINEAR_STATIONS, MAX_SPLINE_STATIONS, Interpolation, LocalField
 from .model import Field, Model, Uncertainty, calendar_date, declination

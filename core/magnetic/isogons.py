@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..contours import Contour, Surface, grid_contours, levels_between, polygon, round_interval, triangle_contours
 from ..errors import CoordinateError, InputError, LimitError, SolutionError, import_scipy
 from ..i18n import tr
-from .contours import Contour, Surface, grid_contours, levels_between, polygon, round_interval, triangle_contours
 
 __all__ = ["MAX_CELLS", "MAX_LINEAR_STATIONS", "MAX_SPLINE_STATIONS", "Interpolation", "LocalField"]
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..contours import Contour, Surface, grid_contours, levels_between, round_interval
 from ..datum import CrsLike, ReferenceSystem
 from ..errors import InputError
 from ..i18n import tr
-from .contours import Contour, Surface, grid_contours, levels_between, round_interval
 from .model import BLACKOUT_NT, Date, Field, Model
 
 __all__ = ["ModelMap"]

@@ -3,7 +3,7 @@
 from .angles import AngleUnit, axis_of, format_angle, format_dms, format_packed, parse_angle
 from .columns import ID, POINT_COLUMNS, Column, X, Y, Z, fold, matches, unique_names
 from .headings import read_angles, read_lengths, stated, stated_angle_unit, stated_zone
-from .numbers import excerpt, format_number, format_short, parse_number
+from .numbers import excerpt, format_number, parse_number
 from .plot import Plot
 from .points import check_heights, point_columns, settle_order, warn_if_packed
 from .reader import read_batches, read_table, table_of
@@ -37,7 +37,6 @@ __all__ = [
     "format_dms",
     "format_number",
     "format_packed",
-    "format_short",
     "guard_formula",
     "in_order",
     "matches",

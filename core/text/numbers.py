@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from ..errors import InputError
 from ..i18n import language, tr
 
-__all__ = ["Marks", "ambiguous_mark", "excerpt", "format_number", "format_short", "parse_number", "tidy"]
+__all__ = ["Marks", "ambiguous_mark", "excerpt", "format_number", "parse_number", "tidy"]
 
 _TIDY = str.maketrans(
     {
@@ -101,15 +101,6 @@ def parse_number(text: str, *, thousands: str | None = None) -> float:
         if math.isfinite(value):
             return value
     raise InputError(tr("'{value}' is not a number. Write it as 1234.56 or 1234,56.", value=excerpt(text)))
-
-
-def format_short(value: float) -> str:
-    """A round figure, such as an accuracy, with no trailing zeros and the decimal mark of the reader's language.
-
-    >>> format_short(0.10), format_short(4.0)
-    ('0.1', '4')
-    """
-    return f"{value:g}".replace(".", "," if language() == "it" else ".")
 
 
 def format_number(value: float | None, decimals: int, *, sign: bool = False) -> str:

@@ -12,8 +12,8 @@ import numpy as np
 
 from ... import core
 from ...algorithms.base import Algorithm, Run
-from ...algorithms.fitting._points import read_points
 from ...algorithms.fitting.fittransform import FitTransform
+from ...algorithms.fitting.points import read_points
 from ...core.errors import CaposaldoError, InputError
 from ...core.i18n import tr
 from ..canvas import Point, grids_at

@@ -28,7 +28,7 @@ def _outline(place: tuple[int, str, int, int], crs: str, folder: str) -> tuple[l
     ring = core.sheets.outline(sheet, needed(crs), grids_at(folder), fallback=True)
     caption = f"{sheet.series.label} · {sheet.unique_code} · {sheet.name}."
     if ring.accuracy_m:
-        caption += " " + tr("The frame is good to {accuracy} m.", accuracy=core.text.format_short(ring.accuracy_m))
+        caption += " " + tr("The frame is good to {accuracy:g} m.", accuracy=ring.accuracy_m)
     return list(zip(ring.x.tolist(), ring.y.tolist())), caption
 
 

@@ -8,7 +8,6 @@ from html import escape
 from qgis.core import Qgis
 from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QTextBrowser, QVBoxLayout, QWidget
 
-from ... import core
 from ...algorithms.compat import qgis_crs
 from ...core.i18n import tr
 from ..widgets import paragraph
@@ -66,7 +65,7 @@ def _section(line: Line) -> list[str]:
         parts.append(paragraph(tr("Left as it was.")))
     else:
         parts.append(paragraph(tr("Operation: {name}", name=entry.name)))
-        accuracy = tr("Accuracy: {accuracy} m", accuracy=core.text.format_short(entry.accuracy_m))
+        accuracy = tr("Accuracy: {accuracy:g} m", accuracy=entry.accuracy_m)
         parts.append(f"<div style='font-weight:bold'>{paragraph(accuracy)}</div>")
         if entry.replaced:
             parts.append(paragraph(tr("It replaces an operation that was set in the project.")))

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import Qgis, QgsProject
 from qgis.PyQt.QtCore import QTimer
 
-from ... import core
 from ...algorithms.settings import usual_grid_folder
 from ...core.errors import InputError
 from ...core.i18n import tr
@@ -229,8 +228,8 @@ class Keeper:
         elif outcome.changed:
             accuracy_m = max(entry.accuracy_m for entry in outcome.changed)
             text = tr(
-                "The project's transformations were updated. Accuracy: {accuracy} m.",
-                accuracy=core.text.format_short(accuracy_m),
+                "The project's transformations were updated. Accuracy: {accuracy:g} m.",
+                accuracy=accuracy_m,
             )
             self._notice.show(text, _LEVEL.Info, details, seconds=15)
         elif is_rebuilt:

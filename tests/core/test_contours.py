@@ -7,8 +7,8 @@ from pyproj import CRS
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import Delaunay
 
+from caposaldo.core.contours import Surface, grid_contours, levels_between, triangle_contours
 from caposaldo.core.errors import InputError, LimitError
-from caposaldo.core.magnetic.contours import Surface, grid_contours, levels_between, triangle_contours
 
 
 def surface_of(function):

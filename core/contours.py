@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, LimitError, OutputError
-from ..files import PathLike
-from ..i18n import tr
+from .errors import InputError, LimitError, OutputError
+from .files import PathLike
+from .i18n import tr
 
 __all__ = [
     "MAX_LEVELS",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ... import core
 from ...core.i18n import tr
-from .. import parameters
+from .. import inputs, parameters
 from ..base import Run
 from ..compat import definition
 
@@ -58,8 +58,7 @@ def double_points() -> list[Any]:
 
 def angle_format() -> Any:
     """``ANGLE_FORMAT``."""
-    formats = [tr("Degrees (decimal or marked DMS)"), tr("Packed DD.MMSS")]
-    return parameters.choice("ANGLE_FORMAT", tr("Format of longitudes and latitudes"), formats, advanced=True)
+    return inputs.angle_format(advanced=True)
 
 
 def read_unit(run: Run, table: TableInput | None = None) -> core.text.AngleUnit:
