@@ -26,9 +26,14 @@ install_qgis() {
     apt_install qgis qgis-providers python3-qgis python3-gdal python3-numpy python3-pyproj python3-scipy
 }
 
-install_test_tools() {
+install_desktop() {
     install_qgis
-    apt_install python3-venv python3-setuptools python3-pandas gdal-bin proj-bin git zip fonts-dejavu-core tzdata ca-certificates
+    apt_install xvfb xauth qttranslations5-l10n python3-pil fonts-dejavu-core
+}
+
+install_test_tools() {
+    install_desktop
+    apt_install python3-venv python3-setuptools python3-pandas gdal-bin proj-bin git zip tzdata ca-certificates
     local wanted=$repository/requirements-dev.txt
     cmp -s "$wanted" "$venv/installed.txt" && return
     # PyQGIS belongs to the system's Python, which need not be the first on PATH.

@@ -3,8 +3,7 @@
 #   scripts/screenshots.sh [SCENE ...]     every scene of scripts/screenshots/ if none is named; or a scene's .py file
 set -euo pipefail
 . "$(dirname "$0")/environment.sh"
-install_qgis
-apt_install xvfb xauth qttranslations5-l10n python3-pil fonts-dejavu-core
+install_desktop
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

@@ -1,6 +1,5 @@
 """The plugin in the real QGIS desktop, under Xvfb. The scenes are the files beside this one."""
 
-import shutil
 import subprocess
 
 import pytest
@@ -8,7 +7,6 @@ import pytest
 from support import ROOT
 
 
-@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb, which scripts/screenshots.sh installs")
 @pytest.mark.parametrize("scene", ["toolbox", "together"])
 def test_a_scene_plays_to_its_end(scene):
     command = [ROOT / "scripts" / "screenshots.sh", f"tests/window/{scene}.py"]
