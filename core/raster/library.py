@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from types import ModuleType
 from typing import Any
 
@@ -73,9 +73,11 @@ def reading_raster(path: PathLike) -> Iterator[None]:
 
 @contextmanager
 def writing_raster(path: PathLike) -> Iterator[None]:
-    """Turn GDAL's failures into an error that names the raster being written."""
+    """Turn GDAL's failures into an error that names the raster being written. Close the raster inside."""
+    # With its exceptions on, GDAL raises a failure at closing from a destructor, where Python drops it.
+    manager = getattr(import_gdal(), "ExceptionMgr", None)
     try:
-        with _watching():
+        with manager(useExceptions=False) if manager else nullcontext(), _watching():
             yield
     except _GdalError as error:
         raise OutputError(

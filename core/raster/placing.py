@@ -17,6 +17,7 @@ from .library import import_gdal, reading_raster, spatial_reference, thread_opti
 from .output import TIFF_SUFFIXES, Progress, copying, creation_options, old_world_files, report_progress, staged_raster
 from .sidecar import sidecar_of, sidecar_text
 from .source import Raster, open_dataset
+from .verification import check_whole
 from .world_file import Placement, find_world_files, world_file_of
 
 __all__ = ["IMAGE_SUFFIXES", "staged_placed", "write_placed"]
@@ -180,3 +181,4 @@ def _recode(raster: Raster, path: Path, name: Path, placement: Placement, crs: s
             raise RuntimeError("IReadBlock failed")
         copy.FlushCache()
         del copy
+    check_whole(path, name, has_mask=virtual.GetRasterBand(1).GetMaskFlags() == import_gdal().GMF_PER_DATASET)

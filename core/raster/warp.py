@@ -18,6 +18,7 @@ from .library import import_gdal, reading_raster
 from .output import BLOCK, TIFF_SUFFIXES, GeoTiff, Progress, old_world_files, report_progress, staged_raster
 from .patches import TOLERANCE, Cubic, Mapping, Patch, Samples, Window, lattice, patches
 from .source import Raster, open_dataset
+from .verification import check_whole
 from .world_file import Placement
 
 __all__ = ["Resampling", "Warped", "smooth_mapping", "warp", "warp_raster"]
@@ -127,6 +128,7 @@ def warp(
             _fill(output, painter, to_output, Samples.of(to_output, footprint.window, NODES), extent, ring, progress)
         finally:
             output.close()
+        check_whole(path, destination, has_mask=bands.needs_mask)
         report_progress(progress, 1.0)
     warnings = old_world_files(destination, raster)
     return Warped(

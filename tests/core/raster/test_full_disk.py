@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from osgeo import gdal
 
 from caposaldo.core.errors import OutputError
 from caposaldo.core.raster import Placement, warp_raster, write_placed
@@ -23,6 +24,14 @@ def files_up_to(size):
         resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
+@pytest.fixture(autouse=True, params=[gdal.UseExceptions, gdal.DontUseExceptions], ids=["raising", "silent"])
+def gdal_exceptions(request):
+    restore = gdal.UseExceptions if gdal.GetUseExceptions() else gdal.DontUseExceptions
+    request.param()
+    yield
+    restore()
+
+
 def warp(source, output):
     warp_raster(source, output, "+proj=affine +xoff=10", "EPSG:3003")
 
@@ -31,7 +40,7 @@ def place(source, output):
     write_placed(source, output, PLACE, "EPSG:3003")
 
 
-@pytest.mark.parametrize("share", [0.01, 0.5, 0.9999])
+@pytest.mark.parametrize("share", [0.01, 0.5, 0.99, 0.999, 0.9999])
 @pytest.mark.parametrize(
     ("write", "old", "new"),
     [(warp, "tif", "tif"), (warp, "png", "tif"), (place, "tif", "tif"), (place, "png", "tif"), (place, "png", "vrt")],
@@ -45,3 +54,19 @@ def test_old_output_stays_whole(tmp_path, write, old, new, share):
     with pytest.raises(OutputError, match=output.name), files_up_to(int(share * output.stat().st_size)):
         write(source, output)
     assert snapshot(tmp_path) == before
+
+
+@pytest.mark.parametrize("old", ["tif", "png"])
+@pytest.mark.parametrize("dtype", ["uint8", "uint16"])
+def test_blocks_with_nothing_in_them_are_not_taken_for_lost(tmp_path, old, dtype):
+    """A black strip laid diagonally leaves whole tiles of the output unpainted, and the others all zero."""
+    pixels = np.zeros((3, 20, 4400), dtype)
+    source = write_raster(tmp_path / f"in.{old}", pixels, PLACE.geotransform, driver={"tif": "GTiff"}.get(old, "PNG"))
+    turned, copy = tmp_path / "turned.tif", tmp_path / "copy.tif"
+    warp_raster(source, turned, "+proj=affine +s11=0.8 +s12=-0.6 +s21=0.6 +s22=0.8", "EPSG:3003")
+    place(turned, tmp_path / "turned.vrt")
+    place(tmp_path / "turned.vrt", copy)
+    for path in (turned, copy):
+        dataset = gdal.Open(str(path))
+        filled = np.count_nonzero(dataset.GetRasterBand(1).GetMaskBand().ReadAsArray())
+        assert filled == pytest.approx(20 * 4400, rel=0.01)
