@@ -49,6 +49,13 @@ def reference():
     return Path(folder)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _collect_before_qgis_ends(qgis_app):
+    """QGIS's end closes every GDAL dataset. One still held by a caught error's traceback would be freed twice."""
+    yield
+    gc.collect()
+
+
 def _delete_stray_layers():
     """QGIS never frees a failed run's traceback, which holds the test's layers: past QGIS's end they crash Python."""
     from qgis.core import QgsMapLayer

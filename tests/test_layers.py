@@ -44,11 +44,12 @@ def test_loading_the_provider_imports_nothing_heavy():
         from qgis.core import QgsApplication
         application = QgsApplication([], False)
         sys.modules["processing"] = None  # Processing itself imports GDAL and numpy.
+        before = set(sys.modules)  # In 3.40 qgis.core imports numpy too.
         plugin = caposaldo.classFactory(None)
         plugin.initProcessing()
         for algorithm in application.processingRegistry().providerById("caposaldo").algorithms():
             algorithm.shortHelpString()
-        print(sorted({"numpy", "pyproj", "scipy", "osgeo"} & set(sys.modules)), flush=True)
+        print(sorted({"numpy", "pyproj", "scipy", "osgeo"} & set(sys.modules) - before), flush=True)
         plugin.unload()
         print(application.processingRegistry().providerById("caposaldo"), flush=True)
     """
