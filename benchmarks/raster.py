@@ -41,7 +41,7 @@ def cases(folder: Path) -> Iterator[harness.Row]:
     def clear() -> None:
         output.unlink(missing_ok=True)
 
-    for target, index, method in (("EPSG:25832", 0, "near"), ("EPSG:25833", 1, "bilinear")):
+    for target, index, method in (("EPSG:25832", 0, "near"), ("EPSG:25833", 0, "near"), ("EPSG:25833", 1, "bilinear")):
         pipeline = Operation.between("EPSG:3003", target).route_at(_WEST, _NORTH).gdal_pipeline
         peer = ["gdalwarp", "-q", "-t_srs", target, "-ct", pipeline, "-tr", 0.2, 0.2, "-r", method, "-co", "TILED=YES"]
         parameters = {"INPUT": source, "TARGET_CRS": target, "RESAMPLING": index, "OUTPUT": output}

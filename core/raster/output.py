@@ -143,8 +143,10 @@ class GeoTiff:
     def write(self, left: int, top: int, pixels: np.ndarray) -> None:
         """Write bands by rows by columns, made of whole blocks. A band past the raster's own is its mask."""
         count, (height, width) = self._bands.count, pixels.shape[1:]
+        # numpy has no complex integers: it holds them as complex floats.
+        kind = import_gdal("gdal_array").NumericTypeCodeToGDALTypeCode(pixels.dtype)
         with writing_raster(self._name):
-            self._dataset.WriteRaster(left, top, width, height, pixels[:count].data.cast("B"))
+            self._dataset.WriteRaster(left, top, width, height, pixels[:count].data.cast("B"), buf_type=kind)
             if self._bands.needs_mask:
                 mask = (pixels[count] != 0).view(np.uint8) * np.uint8(255)
                 self._dataset.GetRasterBand(1).GetMaskBand().WriteRaster(left, top, width, height, mask.tobytes())

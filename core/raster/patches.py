@@ -54,6 +54,10 @@ class Window(NamedTuple):
             for left in range(self.left, self.right, side)
         ]
 
+    def shifted(self, columns: int, rows: int) -> Window:
+        """The same rectangle elsewhere."""
+        return Window(self.left + columns, self.top + rows, self.right + columns, self.bottom + rows)
+
     def around(self, column: np.ndarray, row: np.ndarray, margin: float = 0.0) -> Window:
         """The part of this window within ``margin`` of the box of some positions."""
         return Window(
@@ -150,6 +154,13 @@ class Cubic:
         design = np.vstack([self.terms(u, v), damping])
         misfit = np.vstack([source - self(u, v), np.zeros((len(damping), 2))])
         return Cubic(self.window, self.coefficients + np.linalg.lstsq(design, misfit, rcond=None)[0])
+
+    def whole_shift(self) -> tuple[int, int] | None:
+        """The columns and rows to add to every pixel of the window to reach its nearest source, if one pair serves."""
+        u, v = lattice(self.window, _NODES)
+        shifts = self(u, v) - np.column_stack([u, v])
+        whole = np.round(shifts[0])
+        return (int(whole[0]), int(whole[1])) if np.abs(shifts - whole).max() < 0.5 - 2 * TOLERANCE else None
 
     @property
     def has_inflection(self) -> bool:

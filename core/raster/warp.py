@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import enum
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Callable
 
@@ -14,27 +14,14 @@ from ..files import PathLike
 from ..i18n import tr
 from .bands import Bands
 from .footprint import NODES, Footprint, inside
-from .library import import_gdal, reading_raster
-from .output import BLOCK, TIFF_SUFFIXES, GeoTiff, Progress, old_world_files, report_progress, staged_raster
-from .patches import TOLERANCE, Cubic, Mapping, Patch, Samples, Window, lattice, patches
+from .output import TIFF_SUFFIXES, GeoTiff, Progress, old_world_files, report_progress, staged_raster
+from .painter import Painter, Resampling
+from .patches import Mapping, Samples, Window, patches
 from .source import Raster, open_dataset
 from .verification import check_whole
 from .world_file import Placement
 
 __all__ = ["Resampling", "Warped", "smooth_mapping", "warp", "warp_raster"]
-
-_TILE_BYTES = 32 << 20
-_CACHE_BYTES = 256 << 20
-_LARGEST_TILE = 2048
-
-
-class Resampling(enum.Enum):
-    """How an output pixel takes its value. The values are GDAL's names."""
-
-    NEAREST = "near"
-    BILINEAR = "bilinear"
-    CUBIC = "cubic"
-    AVERAGE = "average"
 
 
 @dataclass(frozen=True)
@@ -121,7 +108,7 @@ def warp(
 
         width, height = footprint.natural_pixel()
         scale = (width / placement.x_per_column, -height / placement.y_per_row)
-        painter = _Painter(raster, dataset, bands, resampling, scale)
+        painter = Painter(raster, dataset, bands, resampling, scale)
         ring = None if clip is None else _ring_in_output(to_output, clip)
         output = GeoTiff(path, destination, dataset, bands, (extent.width, extent.height), placement, crs)
         try:
@@ -143,7 +130,7 @@ def _ring_in_output(mapping: Mapping, clip: np.ndarray) -> np.ndarray:
 
 def _fill(
     output: GeoTiff,
-    painter: _Painter,
+    painter: Painter,
     mapping: Mapping,
     samples: Samples,
     extent: Window,
@@ -153,75 +140,16 @@ def _fill(
     sources = {tile: samples.source_of(tile) for tile in extent.tiles(painter.tile_side)}
     # JPEG, PNG and striped TIFF read well only from the top down, whichever way the scan is turned.
     order = sorted((source.top, tile) for tile, source in sources.items() if source is not None)
-    for done, (_, tile) in enumerate(order):
-        pixels = painter.blank(tile)
-        for patch in patches(mapping, tile, samples):
-            report_progress(progress, done / len(order))
-            painter.paint(pixels, tile, patch)
-        if ring is not None:
-            np.copyto(pixels, painter.blank(Window(0, 0, 1, 1)), where=~inside(ring, tile))
-        output.write(tile.left, tile.top, pixels)
-
-
-class _Painter:
-    """Runs GDAL's warper on patches. ``scale`` is output pixels for a source pixel, across and down."""
-
-    def __init__(
-        self, raster: Raster, dataset: Any, bands: Bands, resampling: Resampling, scale: tuple[float, float]
-    ) -> None:
-        self._gdal, self._arrays = import_gdal(), import_gdal("gdal_array")
-        self._path, self._dataset, self._bands = raster.path, dataset, bands
-        self._cache_at_start = self._gdal.GetCacheUsed()
-        self._type = np.dtype(self._arrays.GDALTypeCodeToNumericTypeCode(bands.data_type))
-        self._arguments = ["-r", resampling.value, "-ovr", "NONE", "-nomd", "-wm", "128"]
-        # The GCPs of the tile lead straight to the source's pixels, so GDAL sees no CRS and swaps no axes.
-        for option in ("SRC_METHOD=NO_GEOTRANSFORM", "DST_METHOD=GCP_POLYNOMIAL", "MAX_GCP_ORDER=3"):
-            self._arguments += ["-to", option]
-        # Left to itself GDAL sizes the kernel tile by tile, and seams show.
-        across, down = (1.0 if value > 0.95 else value for value in scale)
-        start = "0" if bands.no_data is None else "NO_DATA"
-        for option in (f"XSCALE={across}", f"YSCALE={down}", f"INIT_DEST={start}", "NUM_THREADS=ALL_CPUS"):
-            self._arguments += ["-wo", option]
-        side = min(_LARGEST_TILE, (_TILE_BYTES / bands.bytes_per_pixel) ** 0.5) * min(across, down)
-        self.tile_side = BLOCK * max(1, int(side / BLOCK))
-
-    def blank(self, window: Window) -> np.ndarray:
-        """Empty pixels, by bands, rows and columns. Where the output has a mask, it is one more band."""
-        bands = self._bands
-        pixels = np.zeros((bands.count + bands.needs_mask, window.height, window.width), self._type)
-        if bands.no_data:
-            with np.errstate(invalid="ignore", over="ignore"):
-                pixels[: bands.count - bands.has_alpha] = np.array(bands.no_data).astype(self._type)
-        return pixels
-
-    def paint(self, pixels: np.ndarray, tile: Window, patch: Patch) -> None:
-        """Fill a patch's share of the pixels of a tile."""
-        window = patch.cubic.window
-        part = pixels[(slice(None), *window.within(tile))]
-        if patch.pixels is None:
-            self._warp(part, patch.cubic)
-        else:
-            whole = self.blank(window)
-            self._warp(whole, patch.cubic)
-            np.copyto(part, whole, where=patch.pixels)
-
-    def _warp(self, pixels: np.ndarray, cubic: Cubic) -> None:
-        gdal, bands, window = self._gdal, self._bands, cubic.window
-        side = max(window.width, window.height)
-        across, down = lattice(Window(0, 0, side, side), 5)
-        sources = cubic(across + window.left, down + window.top)
-        points = [gdal.GCP(*source, 0.0, u, v) for source, u, v in zip(sources.tolist(), across, down)]
-        tolerance = "0" if cubic.has_inflection else str(TOLERANCE)
-        with reading_raster(self._path):
-            target = self._arrays.OpenArray(pixels)
-            target.SetGCPs(points, "")
-            if bands.no_data is not None:
-                for number in range(1, bands.count + 1 - bands.has_alpha):
-                    target.GetRasterBand(number).SetNoDataValue(bands.no_data)
-            if bands.needs_mask or bands.has_alpha:
-                target.GetRasterBand(len(pixels)).SetColorInterpretation(gdal.GCI_AlphaBand)
-            if not gdal.Warp(target, self._dataset, options=[*self._arguments, "-et", tolerance]):
-                raise RuntimeError(gdal.GetLastErrorMsg())
-            target.FlushCache()
-            if gdal.GetCacheUsed() - self._cache_at_start > _CACHE_BYTES:
-                self._dataset.FlushCache()
+    with ThreadPoolExecutor(1) as writer:
+        written = writer.submit(lambda: None)
+        for done, (_, tile) in enumerate(order):
+            pixels = painter.blank(tile)
+            for patch in patches(mapping, tile, samples):
+                report_progress(progress, done / len(order))
+                painter.paint(pixels, tile, patch)
+            if ring is not None:
+                np.copyto(pixels, painter.blank(Window(0, 0, 1, 1)), where=~inside(ring, tile))
+            # One tile is written while the next is painted.
+            written.result()
+            written = writer.submit(output.write, tile.left, tile.top, pixels)
+        written.result()

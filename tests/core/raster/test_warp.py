@@ -2,13 +2,25 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from osgeo import gdal
 
 from caposaldo.core.errors import CanceledError, CoordinateError, InputError, LimitError, SolutionError
 from caposaldo.core.raster import Raster, Resampling, warp_raster
 from caposaldo.core.raster.footprint import Footprint
 from caposaldo.core.raster.warp import warp
-from raster_support import epsg_of, pixels_of, projection, ruler_error, snapshot, to_map, write_raster, write_ruler
+from raster_support import (
+    centres,
+    epsg_of,
+    pixels_of,
+    projection,
+    ruler_error,
+    snapshot,
+    to_map,
+    write_raster,
+    write_ruler,
+)
 
 PLACE = (1_500_000, 2, 0, 5_000_000, 0, -2)
 TURN = "+proj=affine +s11=0.96 +s12=0.28 +s21=-0.28 +s22=0.96"
@@ -71,6 +83,40 @@ def test_a_shift_keeps_values_type_and_no_data(tmp_path, out, kind, no_data):
     assert np.array_equal(dataset.ReadAsArray(), pixels)
     if no_data is not None:
         assert dataset.GetRasterBand(2).GetNoDataValue() == no_data
+
+
+@given(
+    turn=st.sampled_from([0, 1e-4, -1e-3, 3e-3, 1e-2]),
+    scale=st.sampled_from([1, 1.0004, 0.998, 1.01]),
+    east=st.floats(-50, 50),
+    count=st.sampled_from([1, 3]),
+)
+def test_nearest_takes_the_pixel_underneath_however_slight_the_turn(tmp_path, out, turn, scale, east, count):
+    numbers = np.arange(count * 200 * 300, dtype="int32").reshape(count, 200, 300)
+    source = write_raster(tmp_path / "in.tif", numbers, (0, 1, 0, 0, 0, -1))
+    factor = scale * np.exp(1j * turn)
+
+    def move(x, y):
+        moved = (x + 1j * y) * factor + east
+        return moved.real, moved.imag
+
+    warp_raster(source, out, move, None, pixel_size=1)
+    x, y = centres(out)
+    back = (x - east + 1j * y) / factor
+    column, row = back.real, -back.imag
+    clear = (abs(column - column.round()) > 0.05) & (abs(row - row.round()) > 0.05)
+    within = (column > 0) & (column < 300) & (row > 0) & (row < 200)
+    dataset = gdal.Open(str(out))
+    assert ((dataset.GetRasterBand(1).GetMaskBand().ReadAsArray() > 0) == within)[clear].all()
+    found, taken = dataset.ReadAsArray().reshape(count, *x.shape), clear & within
+    assert (found[:, taken] == numbers[:, row[taken].astype(int), column[taken].astype(int)]).all()
+
+
+def test_complex_integers_are_kept(tmp_path, out):
+    pixels = np.arange(12, dtype="complex64").reshape(3, 4) * (1 - 2j)
+    gdal.Translate(str(tmp_path / "in.tif"), str(write_raster(out, pixels, PLACE)), outputType=gdal.GDT_CInt16)
+    warp_raster(tmp_path / "in.tif", out, SHIFT, None)
+    assert (pixels_of(out) == pixels).all()
 
 
 def test_palette_is_kept_and_never_interpolated(tmp_path, out):
