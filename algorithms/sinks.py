@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import struct
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
 from itertools import repeat
@@ -29,6 +28,7 @@ from .. import core
 from ..core.errors import OutputError
 from ..core.i18n import tr
 from .compat import is_text, to_qt
+from .completeness import is_cut, rows_in
 from .destinations import is_file_destination
 from .spool import Spool
 from .styles import Style, style_on_load
@@ -41,6 +41,7 @@ __all__ = ["Sink", "is_geopackage"]
 _BATCH = 2000
 # Formats that give back one feature for each that went in.
 _COUNTABLE = (".gpkg", ".sqlite", ".shp", ".dbf", ".fgb", ".geojson", ".gml", ".tab", ".xlsx", ".ods")
+_WGS84_ONLY = (".kml", ".kmz", ".gpx", ".geojsonl", ".geojsons")
 _UNSTYLED = (".csv", ".xlsx", ".ods", ".dxf", ".dbf")
 
 
@@ -169,7 +170,7 @@ class Sink:
                 fields.append(each)
         elif suffix == ".ods":  # GDAL writes a text that begins so as a formula.
             self._guard = lambda text: "'" + text if text.startswith("of:=") else text
-        elif suffix in (".kml", ".kmz", ".gpx") and self._crs.isValid() and self._crs.authid() != "EPSG:4326":
+        elif suffix in _WGS84_ONLY and self._crs.isValid() and self._crs.authid() != "EPSG:4326":
             run.warn(
                 tr(
                     "{path} can only be in WGS84, so QGIS converts it once more by its own means, which can be tens "
@@ -234,14 +235,13 @@ class Sink:
     def _check(self, path: Path) -> None:
         """QGIS says nothing when closing a file fails, as it does on a full disk."""
         suffix = path.suffix.lower()
-        if self.count and _is_cut(path, self.count):
+        if self.count and is_cut(path, self.count):
             raise self._failure(tr("the file was cut short"))
         wants_style = self._style and suffix not in _UNSTYLED
         if not (wants_style or (suffix in _COUNTABLE and self.count)):
             return
         layer = QgsVectorLayer(str(path), "", "ogr", QgsVectorLayer.LayerOptions(False))
-        found = max(layer.featureCount(), 0) if layer.isValid() else 0
-        if suffix in _COUNTABLE and found < self.count:
+        if suffix in _COUNTABLE and (found := rows_in(layer, suffix)) < self.count:
             raise self._failure(tr("it holds {found} of {count} rows", found=found, count=self.count))
         sidecar = path.with_suffix(".qml")
         if self._style and wants_style and not (path.parent.parent / sidecar.name).exists():
@@ -283,23 +283,3 @@ def _geopackage_options(fields: QgsFields, repeats_rows: bool) -> list[str]:
     is_no_key = key >= 0 and (repeats_rows or not fields.at(key).isNumeric())
     key_name, geometry_name = core.text.unique_names(["feature_id", "geom"], fields.names())
     return [f"FID={key_name}"] * is_no_key + [f"GEOMETRY_NAME={geometry_name}"] * (geometry_name != "geom")
-
-
-def _is_cut(path: Path, count: int) -> bool:
-    """Whether a CSV file has too few lines, or a part of a Shapefile is shorter than its header says."""
-    if path.suffix.lower() == ".csv":
-        with path.open("rb") as file:
-            return sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 20), b"")) <= count
-    for part in path.parent.iterdir() if path.suffix.lower() in (".shp", ".dbf") else ():
-        with part.open("rb") as file:
-            head = file.read(32).ljust(32, b"\xff")
-        if part.suffix.lower() == ".dbf":
-            header_size, row_size = struct.unpack_from("<HH", head, 8)
-            if not row_size:  # GDAL leaves the header blank when it could not write the last rows.
-                return True
-            size = header_size + count * row_size
-        else:
-            size = 2 * struct.unpack_from(">I", head, 24)[0] if part.suffix.lower() in (".shp", ".shx") else 0
-        if part.stat().st_size < size:
-            return True
-    return False

@@ -44,7 +44,11 @@ class Filler:
             # The file is a hidden copy until it is whole, so it needs no journal.
             database.execute("PRAGMA journal_mode = OFF")
             query = "SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns"
-            self._table, self._geometry, self._srs_id = database.execute(query).fetchone()
+            table = database.execute(query).fetchone()
+            if table is None:
+                database.close()
+                raise sqlite3.DatabaseError(tr("the file was cut short"))
+            self._table, self._geometry, self._srs_id = table
             key, columns = columns_of(database, self._table)
             self.key = str(key)
             self.fields = [column for column in columns if column not in (key, self._geometry)]

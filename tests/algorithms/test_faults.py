@@ -83,6 +83,22 @@ def test_a_full_disk_leaves_the_old_output(convert, tmp_path, suffix, share):
     assert contents(tmp_path) == before
 
 
+@pytest.mark.parametrize("suffix", ["fgb", "gml", "kml", "geojsonl", "ods", "gpkg"])
+def test_a_disk_that_fills_at_any_point_is_noticed(run, tmp_path, suffix):
+    listed, layer, folder = tmp_path / "in.csv", tmp_path / "in.gpkg", tmp_path / "out"
+    listed.write_text("id,x,y\n" + "".join(f"{n},{1500000 + n},{5000000 + n}\n" for n in range(200)))
+    run("convertlist", INPUT=listed, SOURCE_CRS="EPSG:3003", TARGET_CRS="EPSG:3003", OUTPUT=layer)
+    folder.mkdir()
+    given = {"INPUT": layer, "TARGET_CRS": "EPSG:7791", "OUTPUT": folder / f"out.{suffix}"}
+    run("convertlayer", **given)
+    before = contents(folder)
+    whole = max(map(len, before.values()))
+    for size in (*range(whole // 10, whole - 20, whole // 10), whole - 20):
+        with files_no_larger_than(size), pytest.raises(QgsProcessingException, match="Cannot write"):
+            run("convertlayer", **given)
+        assert contents(folder) == before
+
+
 def test_a_folder_that_cannot_be_written_is_named(convert, tmp_path):
     (tmp_path / "file").touch()
     for output in ("/proc/out.gpkg", tmp_path / "file" / "out.gpkg"):

@@ -105,7 +105,10 @@ def test_a_geopackage_of_several_layers_says_which_was_read(run, tmp_path):
     assert not run("convertlayer", INPUT=f"{path}|layername=edifici", **options).warnings
 
 
-@pytest.mark.parametrize(("name", "warning"), [("out.csv", "no geometry"), ("out.kml", "Choose EPSG:4326")])
+@pytest.mark.parametrize(
+    ("name", "warning"),
+    [("out.csv", "no geometry"), ("out.kml", "Choose EPSG:4326"), ("out.geojsonl", "Choose EPSG:4326")],
+)
 def test_a_format_that_undoes_the_conversion_gets_a_warning(run, tmp_path, name, warning):
     layer = memory_layer("Point?crs=EPSG:3003&field=a:string", [(POINT, "a")])
     assert warning in run("convertlayer", INPUT=layer, TARGET_CRS="EPSG:23032", OUTPUT=str(tmp_path / name)).warnings
