@@ -85,6 +85,17 @@ def run(provider):
     return run_algorithm
 
 
+@pytest.fixture(params=["raising", "silent"])
+def gdal_exceptions(request):
+    """Run a test with GDAL's exceptions on, and again with them off."""
+    from osgeo import gdal
+
+    restore = gdal.UseExceptions if gdal.GetUseExceptions() else gdal.DontUseExceptions
+    (gdal.UseExceptions if request.param == "raising" else gdal.DontUseExceptions)()
+    yield
+    restore()
+
+
 @pytest.fixture
 def italian():
     """Speak Italian for one test."""

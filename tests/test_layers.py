@@ -40,16 +40,17 @@ def test_imports_point_one_way(layer):
 def test_loading_the_provider_imports_nothing_heavy():
     code = """if True:
         import sys, caposaldo
-        assert "qgis" not in sys.modules
+        heavy = {"numpy", "pyproj", "scipy", "osgeo"}
+        assert not {"qgis", *heavy} & set(sys.modules)
         from qgis.core import QgsApplication
         application = QgsApplication([], False)
         sys.modules["processing"] = None  # Processing itself imports GDAL and numpy.
-        before = set(sys.modules)  # In 3.40 qgis.core imports numpy too.
+        heavy -= {"numpy"} & set(sys.modules)  # In 3.40 qgis.core has imported it by now.
         plugin = caposaldo.classFactory(None)
         plugin.initProcessing()
         for algorithm in application.processingRegistry().providerById("caposaldo").algorithms():
             algorithm.shortHelpString()
-        print(sorted({"numpy", "pyproj", "scipy", "osgeo"} & set(sys.modules) - before), flush=True)
+        print(sorted(heavy & set(sys.modules)), flush=True)
         plugin.unload()
         print(application.processingRegistry().providerById("caposaldo"), flush=True)
     """

@@ -1,11 +1,9 @@
 """Cancel, a full disk, an unwritable folder, an output on an input, and two runs at once."""
 
-import resource
-import signal
 import threading
-from contextlib import contextmanager
 
 import pytest
+from disk_support import files_no_larger_than
 from qgis import processing
 from qgis.core import (
     QgsApplication,
@@ -57,18 +55,6 @@ def test_cancel_leaves_the_old_output(convert, tmp_path, suffix):
     with pytest.raises(QgsProcessingException, match="Canceled"):
         convert(OUTPUT=output, feedback=Impatient())
     assert contents(tmp_path) == {output.name: b"old"}
-
-
-@contextmanager
-def files_no_larger_than(size):
-    """Writes then fail as they do on a full disk."""
-    limits, handler = resource.getrlimit(resource.RLIMIT_FSIZE), signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-        signal.signal(signal.SIGXFSZ, handler)
 
 
 @pytest.mark.parametrize("share", [0.3, 0.99])

@@ -1,35 +1,16 @@
 """A disk that fills up leaves no file that could pass for a result."""
 
-from contextlib import contextmanager
-
 import numpy as np
 import pytest
+from disk_support import files_no_larger_than
 from osgeo import gdal
 
 from caposaldo.core.errors import OutputError
 from caposaldo.core.raster import Placement, warp_raster, write_placed
 from raster_support import snapshot, write_raster
 
-resource = pytest.importorskip("resource")
+pytestmark = pytest.mark.usefixtures("gdal_exceptions")
 PLACE = Placement(1_500_000, 2, 0, 5_000_000, 0, -2)
-
-
-@contextmanager
-def files_up_to(size):
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
-
-
-@pytest.fixture(autouse=True, params=[gdal.UseExceptions, gdal.DontUseExceptions], ids=["raising", "silent"])
-def gdal_exceptions(request):
-    restore = gdal.UseExceptions if gdal.GetUseExceptions() else gdal.DontUseExceptions
-    request.param()
-    yield
-    restore()
 
 
 def warp(source, output):
@@ -51,7 +32,7 @@ def test_old_output_stays_whole(tmp_path, write, old, new, share):
     output = tmp_path / f"out.{new}"
     write(source, output)
     before = snapshot(tmp_path)
-    with pytest.raises(OutputError, match=output.name), files_up_to(int(share * output.stat().st_size)):
+    with pytest.raises(OutputError, match=output.name), files_no_larger_than(int(share * output.stat().st_size)):
         write(source, output)
     assert snapshot(tmp_path) == before
 

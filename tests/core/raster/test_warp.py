@@ -242,21 +242,16 @@ def test_cut_file_is_named(tmp_path, out, driver, name):
     assert not out.exists()
 
 
-@pytest.mark.parametrize("exceptions", [False, True])
-def test_state_of_gdal_is_left_alone(ruler, out, exceptions):
+@pytest.mark.usefixtures("gdal_exceptions")
+def test_state_of_gdal_is_left_alone(ruler, out):
     def state():
         return gdal.GetUseExceptions(), gdal.GetCacheMax(), gdal.GetConfigOption("GDAL_TIFF_INTERNAL_MASK")
 
-    was = gdal.GetUseExceptions()
-    (gdal.UseExceptions if exceptions else gdal.DontUseExceptions)()
-    try:
-        before = state()
-        warp_raster(ruler, out, TURN, None)
-        with pytest.raises(InputError, match="missing"):
-            warp_raster(out.with_name("missing.tif"), out, TURN, None)
-        assert state() == before
-    finally:
-        (gdal.UseExceptions if was else gdal.DontUseExceptions)()
+    before = state()
+    warp_raster(ruler, out, TURN, None)
+    with pytest.raises(InputError, match="missing"):
+        warp_raster(out.with_name("missing.tif"), out, TURN, None)
+    assert state() == before
 
 
 @pytest.mark.parametrize(("options", "expected"), [([], None), (["COMPRESS=LZW"], "DEFLATE")])
