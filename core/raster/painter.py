@@ -30,7 +30,7 @@ class Resampling(enum.Enum):
 
 
 class Painter:
-    """Runs GDAL's warper on patches. ``scale`` is output pixels for a source pixel, across and down."""
+    """Warps or copies patches. ``scale`` is output pixels for a source pixel, across and down."""
 
     def __init__(
         self, raster: Raster, dataset: Any, bands: Bands, resampling: Resampling, scale: tuple[float, float]
